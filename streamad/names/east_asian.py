@@ -117,9 +117,8 @@ def syllable_breaks(word: str) -> tuple[int, ...]:
     """Each place where ``word`` divides into two syllables: ji-nan and jin-an give (2, 3)."""
     if len(word) > 12:
         return ()
-    return tuple(
-        at for at in range(1, len(word)) if word[:at] in SYLLABLES and word[at:] in SYLLABLES
-    )
+    places = range(1, len(word))
+    return tuple([at for at in places if word[:at] in SYLLABLES and word[at:] in SYLLABLES])
 
 
 def is_syllabic(word: str) -> bool:
@@ -141,6 +140,7 @@ def is_given_name_for(surname: str, word: str) -> bool:
     return False
 
 
+@lru_cache(maxsize=50_000)
 def korean_sound(word: str) -> str:
     """One spelling for the romanisations of a Korean given name: Jeong-Suk, Jung-Sook."""
     for written, sound in _KOREAN_SOUNDS:

@@ -93,7 +93,7 @@ def is_person(text: str) -> bool:
     # 娜 folds to "na", but is a name.
     if is_placeholder(folded) and (text.isascii() or len(folded) > 4):
         return False
-    if sum(len(word) > 2 and word not in PARTICLES for word in words) > _MAX_WORDS:
+    if len([word for word in words if len(word) > 2 and word not in PARTICLES]) > _MAX_WORDS:
         return False
     marked = MARKED_WORDS.intersection(words)
     if not marked:

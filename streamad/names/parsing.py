@@ -35,6 +35,8 @@ def parse_name(name: str, given: str = "", family: str = "") -> Name | None:
     """
     if not (given or family):
         return _parse(name)
+    if name == f"{given} {family}" and (plain := _plain(given, family, True)):
+        return plain
     if not _fields_fit(name, given, family):
         return _parse(name or (family if _holds(family, given) else f"{given} {family}"))
     filed = _plain(given, family, True) or _parse_fully(f"{family}, {given}")

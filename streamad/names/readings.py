@@ -41,18 +41,18 @@ def build_plain_name(first: str, last: str) -> Name:
     """What ``build_name`` makes of one folded given name, or initials, and one folded surname."""
     surname = read_surname(last)
     given = _given(tuple(first.split()), surname)
-    reading = Reading(surname.key, given)
-    focus, *alternates = _blocks(reading, surname.east_asian)
+    key, word = surname.key, given.words[0]
+    others = initials_of(word, surname.east_asian)
     return Name(
-        focus,
-        tuple(alternates),
+        f"{key} {word[0]}",
+        tuple([f"{key} {initial}" for initial in others]) if others else (),
         last,
         given.words,
         f"{first} {last}",
         given.keys,
-        len(given.words[0]) == 1,
+        len(word) == 1,
         surname.east_asian,
-        (reading,),
+        (Reading(key, given),),
     )
 
 

@@ -26,6 +26,7 @@ _LISTED = """
     david: dave; dimitrios: dimitris; peter: pete; jacob: jake; philip: phil;
     jonathan: jon; theodore: ted theo; nicholas: nicolas; virginia: ginny
 """
+_NONE: frozenset[str] = frozenset()
 
 
 @cache
@@ -55,7 +56,7 @@ def _given_names() -> frozenset[str]:
 
 def full_forms(word: str) -> frozenset[str]:
     """The given names that ``word`` can stand for, without itself."""
-    return _table().get(word, frozenset())
+    return _table().get(word, _NONE)
 
 
 def is_given_name(word: str) -> bool:

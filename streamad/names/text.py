@@ -3,6 +3,7 @@
 import html
 import re
 import unicodedata
+from functools import lru_cache
 
 from anyascii import anyascii
 
@@ -14,8 +15,8 @@ _INVISIBLE = re.compile(
     "[\x00-\x08\x0e-\x1b\x7f-\x9f\xad\u200b\u200e\u200f\u202a-\u202e\u2060\ufeff]"
 )
 _SURROGATE = re.compile("[\ud800-\udfff]")
-_SEPARATORS = re.compile(r"[^a-z0-9]+")
-_APOSTROPHES = re.compile("['`]")
+_FOLDED = bytes(c if bytes([c]).isalnum() else ord(" ") for c in range(256)).lower()
+_SHORT = 60
 _MAX_ESCAPE_DEPTH = 4
 # Vowel carriers of Arabic, which have no letter of their own in a romanisation.
 _SILENT = "اأإآءةى"
@@ -45,14 +46,11 @@ def repair(text: str) -> str:
 
 def fold(text: str) -> str:
     """Lower-case ASCII words with single spaces between. Other scripts are transliterated."""
-    if text.isascii():
-        if text.isalpha():
-            return text.lower()
-    else:
-        text = unicodedata.normalize("NFC", text).lower()
-        text = _GREEK_PAIRS.sub(lambda pair: _GREEK_SOUNDS[pair[0]], text)
-        text = "".join(map(_romanise, text))
-    return _SEPARATORS.sub(" ", _APOSTROPHES.sub("", text.lower())).strip()
+    if not text.isascii():
+        text = _romanise(text) if len(text) > _SHORT else _romanise_short(text)
+    if text.isalpha():
+        return text.lower()
+    return " ".join(text.encode().translate(_FOLDED, b"'`").decode().split())
 
 
 def word_set(words: str) -> frozenset[str]:
@@ -60,9 +58,18 @@ def word_set(words: str) -> frozenset[str]:
     return frozenset(words.split())
 
 
-def _romanise(char: str) -> str:
-    if char < "\x80":
-        return char
+def _romanise(text: str) -> str:
+    text = unicodedata.normalize("NFC", text).lower()
+    text = _GREEK_PAIRS.sub(lambda pair: _GREEK_SOUNDS[pair[0]], text)
+    return "".join([char if char < "\x80" else _romanise_letter(char) for char in text])
+
+
+# Parsing a name folds each of its words several times.
+_romanise_short = lru_cache(maxsize=4096)(_romanise)
+
+
+@lru_cache(maxsize=8192)
+def _romanise_letter(char: str) -> str:
     roman = anyascii(char)
     # A letter with no transliteration still has to tell two words apart.
     if not roman and unicodedata.category(char) == "Lo" and char not in _SILENT:

@@ -62,6 +62,12 @@ _NUMBER = re.compile(r"\b(?!(?:2nd|3r?d|[45]th)\b)\d[\dX-]*|(?<=[^\W\d])\d+", re
 _HYPHEN = re.compile(r"\.? ?-[ -]*")
 _GLUED_INITIAL = re.compile(r"(?<=[a-z]{3})(?=[A-Z](?:\.| |$))")
 _ASCII_JUNK = re.compile(r"[^A-Za-z0-9.,' \-\x80-\U0010ffff]")
+# Text of this shape, without the few words below, matches none of the patterns above.
+_LOWER = "a-zß-öø-ÿā-ıĵ-ľł-ňŋ-ž"
+_WORD = f"[A-ZÀ-ÖØ-Þ{_LOWER}][{_LOWER}]+"
+_WORDS = rf"(?:{_WORD}(?:-{_WORD})*|[A-Z]\.?)(?: (?:{_WORD}(?:-{_WORD})*|[A-Z]\.?))*"
+_ONLY_WORDS = re.compile(f"{_WORDS}(?:, {_WORDS})?")
+_TELLING = re.compile(r"\b(?:and|author|behalf|by|editors|et|for|kom|orcid|pd|ph|phil|sc|si)\b")
 
 
 @dataclass(slots=True)
@@ -83,6 +89,18 @@ def trim(text: str) -> Trimmed | None:
         if braced and " " in text and "," not in text and not starts_like_person(text):
             return None
     found = Trimmed()
+    if _ONLY_WORDS.fullmatch(text) and not _TELLING.search(text.lower()):
+        found.segments = [part.split() for part in text.split(",")]
+    else:
+        parts = _take_attachments(text, found).split(",")
+        found.segments = [words for part in parts if (words := _words(part))]
+    _drop_trailing_segments(found)
+    _drop_affixes(found)
+    rest = ", ".join([" ".join(words) for words in found.segments])
+    return found if is_person(rest) else None
+
+
+def _take_attachments(text: str, found: Trimmed) -> str:
     text = _tidy(text).strip()
     if text[:1] + text[-1:] == '""':
         text = text[1:-1]
@@ -91,12 +109,7 @@ def trim(text: str) -> Trimmed | None:
     head = _TAIL.sub("", text)
     if head != text and (starts_like_person(head) or "," in head) and is_person(head):
         text = head
-    text = _NUMBER.sub(" ", _DOTTED_DEGREE.sub(r"\1\2", text))
-    found.segments = [words for part in text.split(",") if (words := _words(part))]
-    _drop_trailing_segments(found)
-    _drop_affixes(found)
-    rest = ", ".join(" ".join(words) for words in found.segments)
-    return found if is_person(rest) else None
+    return _NUMBER.sub(" ", _DOTTED_DEGREE.sub(r"\1\2", text))
 
 
 def _tidy(text: str) -> str:

@@ -5,6 +5,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from streamad.names import parse_name
+from streamad.names.trimming import trim
 
 FOCUS = {
     "Anna Group": "group a", "Council, Jerome R.": "council j", "J. Press": "press j",
@@ -103,6 +104,19 @@ def test_an_ordinary_name_costs_no_alternate_blocks():
 def test_the_quick_path_for_plain_names_agrees_with_the_full_one(first, last):
     for printed in (f"{first} {last}", f"{last}, {first}"):
         assert parse_name(printed) == parse_name(f"{printed}*")
+
+
+_WORDS = """
+    Marisol Éloïse Ruo-Xuan Dvořák van de la E. R Ph. M. Sc Si and et al for the Editors Dr Jr
+    Orcid Łukasz García-Olmedo University Wang
+""".split()  # noqa: SIM905
+_RUNS = st.lists(st.sampled_from(_WORDS), min_size=1, max_size=3).map(" ".join)
+
+
+@settings(derandomize=True, max_examples=400, deadline=None)
+@given(st.lists(_RUNS, min_size=1, max_size=2).map(", ".join))
+def test_skipping_what_plain_words_cannot_hold_changes_nothing(printed):
+    assert trim(printed) == trim(f"{printed}_")
 
 
 def test_a_name_survives_the_trip_to_another_process():
