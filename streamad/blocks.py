@@ -1,9 +1,11 @@
 """A block in memory: the mentions under one focus name, grouped by author."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 
 from streamad.mentions import Key, Mention
+
+_NONE: dict[Key, Mention] = {}
 
 
 @dataclass(slots=True)
@@ -35,6 +37,19 @@ class Block:
         else:
             self.authors.setdefault(mention.author, {})[mention.key] = mention
             self.changed.add(mention.author)
+
+    def extend(self, mentions: Iterable[Mention]) -> None:
+        """As ``add`` for each, at half the cost."""
+        authors, count = self.authors, 0
+        for mention in mentions:
+            count += 1
+            if (author := mention.author) is None:
+                members = self.parked
+            elif (members := authors.get(author, _NONE)) is _NONE:
+                members = authors[author] = {}
+            members[mention.record, mention.position] = mention
+        self.size += count
+        self.changed.update(authors)
 
     def remove(self, mention: Mention) -> None:
         self.size -= 1

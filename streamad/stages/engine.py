@@ -115,24 +115,16 @@ class Engine:
             del ledgers[focus]
         now = self.clock()
         edits = [Edit(ledger, now, new_author_id) for ledger in ledgers.values()]
-        refused: list[str] = []
         try:
             if edits:
                 change(edits)
-            shards: dict[int, list[Edit]] = {}
             for edit in edits:
                 edit.close()
-                if edit.changed:
-                    update_triggers(edit, self.settings)
-                    shards.setdefault(shard_of(edit.block.focus), []).append(edit)
-            for shard, group in shards.items():
-                while group:
-                    enclosed, stale = commit_edits(
-                        self.store.connection, self.settings, shard, group
-                    )
-                    parcels += enclosed
-                    refused += stale
-                    group = [edit for edit in group if stale and edit.block.focus not in stale]
+            changed = [edit for edit in edits if edit.changed]
+            for edit in changed:
+                update_triggers(edit, self.settings)
+            enclosed, refused = commit_edits(self.store.connection, self.settings, changed)
+            parcels += enclosed
         finally:
             for edit in edits:
                 if edit.ledger.version != edit.version:

@@ -95,10 +95,9 @@ class Authors:
     def alternates(self, keys: Iterable[str]) -> dict[str, list[Spelling]]:
         """The spellings noted under each key. Some may have left their block since."""
         found: dict[str, list[Spelling]] = {}
-        for shard, group in by_shard(keys).items():
-            for member in self._connection.script(
-                "ranges", [self._key(shard, "alternates")], group
-            ):
+        runs = [([self._key(shard, "alternates")], some) for shard, some in by_shard(keys).items()]
+        for members in self._connection.scripts("ranges", runs):
+            for member in members:
                 key, _, spelling = member.partition(b"\t")
                 found.setdefault(key.decode(), []).append(_decode_spelling(spelling))
         return found

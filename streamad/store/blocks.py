@@ -1,6 +1,7 @@
 """Reading blocks, through a bounded cache that is trusted only at the block's version."""
 
 import os
+import sys
 from collections import OrderedDict
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
@@ -9,7 +10,7 @@ import msgspec
 
 from streamad.blocks import Block
 from streamad.ledger import Entry, Ledger, Meta
-from streamad.store.connection import Connection
+from streamad.store.connection import Argument, Connection
 from streamad.store.keys import by_shard, shard_of
 
 VERSION_DIGITS = 16
@@ -18,9 +19,12 @@ VERSION_DIGITS = 16
 _BLOCK_BYTES = 1200
 _ENTRY_BYTES = 750
 _HOLD_MILLISECONDS = 5000
+# A script takes several times as long for each entry as a plain command, and Redis serves nobody
+# else meanwhile.
+_MOST_BY_SCRIPT = 60
 
 _decode_entries = msgspec.msgpack.Decoder(list[Entry]).decode
-_decode_entry = msgspec.msgpack.Decoder(Entry).decode
+_decode_some = msgspec.msgpack.Decoder(list[Entry | None]).decode
 _decode_meta = msgspec.msgpack.Decoder(Meta).decode
 
 
@@ -48,19 +52,10 @@ class Blocks:
         self._weigh_lent()
         ledgers = {focus: self._take(focus) for focus in dict.fromkeys(focus_names)}
         self._evict()
-        self.held_by_others = set()
-        for shard, names in by_shard(ledgers).items():
-            keys = [self._keys.table(shard, "blocks"), self._keys.table(shard, "hold")]
-            arguments: list[str | bytes] = []
-            for focus in names:
-                keys += (self._keys.block(shard, focus), self._keys.log(shard, focus))
-                arguments += (focus, version_bytes(ledgers[focus].version))
-            hold, *reply = self._connection.script("load", keys, arguments)
-            if hold and hold.decode() != self._token:
-                self.held_by_others.add(shard)
-            for index, focus in enumerate(names):
-                if reply[4 * index + 1] != b"same":
-                    _refresh(ledgers[focus], *reply[4 * index : 4 * index + 4])
+        stale = self._stale(ledgers)
+        if large := self._catch_up(stale, _MOST_BY_SCRIPT):
+            self._read_plainly(large)
+            self._catch_up({focus: ledgers[focus] for focus in large}, sys.maxsize)
         self._lent = list(ledgers.values())
         return ledgers
 
@@ -78,12 +73,17 @@ class Blocks:
         shards: dict[int, list[tuple[str, str]]] = {}
         for pair in dict.fromkeys(wanted):
             shards.setdefault(shard_of(pair[0]), []).append(pair)
-        found = {}
-        for shard, pairs in shards.items():
-            keys = [self._keys.block(shard, focus) for focus, _ in pairs]
-            values = self._connection.script("fields", keys, [record for _, record in pairs])
-            found.update({p: _decode_entry(v) for p, v in zip(pairs, values, strict=True) if v})
-        return found
+        runs = [
+            ([self._keys.block(shard, focus) for focus, _ in pairs], [pair[1] for pair in pairs])
+            for shard, pairs in shards.items()
+        ]
+        replies = self._connection.scripts("fields", runs)
+        return {
+            pair: entry
+            for pairs, packed in zip(shards.values(), replies, strict=True)
+            for pair, entry in zip(pairs, _decode_some(_array(len(pairs), packed)), strict=True)
+            if entry
+        }
 
     @contextmanager
     def hold(self, focus_names: Sequence[str]) -> Iterator[None]:
@@ -98,6 +98,51 @@ class Blocks:
             self._connection.calls(
                 ("DEL", key) for key, ok in zip(keys, granted, strict=True) if ok
             )
+
+    def _stale(self, ledgers: dict[str, Ledger]) -> dict[str, Ledger]:
+        """The ledgers that are behind the store. Also notes the shards that others hold."""
+        shards, table = by_shard(ledgers), self._keys.table
+        replies = self._connection.calls(
+            [("HMGET", table(shard, "blocks"), *names) for shard, names in shards.items()]
+            + [("GET", table(shard, "hold")) for shard in shards]
+        )
+        holds = zip(shards, replies[len(shards) :], strict=True)
+        self.held_by_others = {s for s, hold in holds if hold and hold.decode() != self._token}
+        return {
+            focus: ledgers[focus]
+            for names, headers in zip(shards.values(), replies, strict=False)
+            for focus, header in zip(names, headers, strict=True)
+            if (int(header[:VERSION_DIGITS]) if header else 0) != ledgers[focus].version
+        }
+
+    def _catch_up(self, ledgers: dict[str, Ledger], most: int) -> dict[str, tuple[Ledger, bytes]]:
+        """Returns, with their headers, those that would take reading over ``most`` entries."""
+        shards, runs = by_shard(ledgers), []
+        for shard, names in shards.items():
+            keys = [self._keys.table(shard, "blocks")]
+            arguments: list[Argument] = [most]
+            for focus in names:
+                keys += (self._keys.block(shard, focus), self._keys.log(shard, focus))
+                arguments += (focus, version_bytes(ledgers[focus].version))
+            runs.append((keys, arguments))
+        large = {}
+        replies = self._connection.scripts("load", runs)
+        for names, reply in zip(shards.values(), replies, strict=True):
+            for index, focus in enumerate(names):
+                header, kind, count, packed = reply[4 * index : 4 * index + 4]
+                if kind == b"large":
+                    large[focus] = ledgers[focus], header
+                else:
+                    _refresh(ledgers[focus], header, kind == b"whole", count, packed)
+        return large
+
+    def _read_plainly(self, large: dict[str, tuple[Ledger, bytes]]) -> None:
+        """Entries may be newer than the header, so the ledgers must catch up once more."""
+        replies = self._connection.calls(
+            ("HVALS", self._keys.block(shard_of(focus), focus)) for focus in large
+        )
+        for (ledger, header), values in zip(large.values(), replies, strict=True):
+            _refresh(ledger, header, True, len(values), b"".join(values))
 
     def _take(self, focus: str) -> Ledger:
         if cached := self._cache.pop(focus, None):
@@ -118,21 +163,23 @@ class Blocks:
             self._used -= self._cache.popitem(last=False)[1][1]
 
 
-def _refresh(ledger: Ledger, header: bytes, kind: bytes, count: int, packed: bytes) -> None:
-    entries = _decode_entries(b"\xdd" + count.to_bytes(4) + packed)
+def _array(count: int, values: bytes) -> bytes:
+    """MessagePack values, end to end, as one array, which is decoded in one call."""
+    return b"\xdd" + count.to_bytes(4) + values
+
+
+def _refresh(ledger: Ledger, header: bytes, whole: bool, count: int, packed: bytes) -> None:
+    entries = _decode_entries(_array(count, packed))
     ledger.version = int(header[:VERSION_DIGITS] or 0)
     ledger.meta = _decode_meta(header[VERSION_DIGITS:]) if header else Meta()
     if not ledger.entries:
         ledger.entries = {entry.record: entry for entry in entries}
-        add = ledger.block.add
-        for entry in entries:
-            for mention in entry.mentions:
-                add(mention)
+        ledger.block.extend([mention for entry in entries for mention in entry.mentions])
         return
     # Entries that did not change are left alone, and with them the profiles derived from them.
     for entry in entries:
         if ledger.entries.get(entry.record) != entry:
             ledger.replace(entry.record, entry)
-    if kind == b"whole" and len(ledger.entries) > count:
+    if whole and len(ledger.entries) > count:
         for record in ledger.entries.keys() - {entry.record for entry in entries}:
             ledger.replace(record, None)

@@ -10,10 +10,10 @@ from streamad.mentions import Mention
 from streamad.settings import Settings
 from streamad.store.blocks import version_bytes
 from streamad.store.connection import Argument, Connection
-from streamad.store.keys import Keys
+from streamad.store.keys import Keys, shard_of
 from streamad.store.outbox import enclose
 from streamad.store.schedule import LinkJob
-from streamad.store.transaction import Transaction
+from streamad.store.transaction import Transaction, commit_all
 from streamad.triggers import due_at, parked_limit
 
 DOUBTFUL_BELOW = 0.8
@@ -22,21 +22,47 @@ DOUBTFUL_BELOW = 0.8
 _HISTORY_LENGTH = 200
 # Reading a smaller block whole is as cheap as following its log.
 _LOGGED_SIZE = 200
-_LOG_LENGTH = 64
+_LOG_LENGTH = 1000
 _LOG_SECONDS = 600
 
 _encode = msgspec.msgpack.Encoder().encode
 
 
 def commit_edits(
-    connection: Connection, settings: Settings, shard: int, edits: Sequence[Edit]
-) -> tuple[list[Parcel], set[str]]:
-    """Commit closed edits of one shard. If any block is returned as stale, nothing is written."""
-    transaction = Transaction(connection, shard)
+    connection: Connection, settings: Settings, edits: list[Edit]
+) -> tuple[list[Parcel], list[str]]:
+    """Commit closed edits. Returns the parcels, and the blocks that turned out stale."""
+    parcels: list[Parcel] = []
+    refused: list[str] = []
+    while edits:
+        shards: dict[int, list[Edit]] = {}
+        for edit in edits:
+            shards.setdefault(shard_of(edit.block.focus), []).append(edit)
+        sealed, enclosures = [], []
+        for shard, group in shards.items():
+            transaction = Transaction(connection, shard)
+            enclosures.append(_write_shard(transaction, connection.keys, settings, group))
+            sealed.append(transaction.sealed())
+        outcomes, edits = commit_all(connection, sealed), []
+        for group, enclosed, stale in zip(shards.values(), enclosures, outcomes, strict=True):
+            if stale:
+                refused += stale
+                edits += [edit for edit in group if edit.block.focus not in stale]
+                continue
+            parcels += enclosed
+            for edit in group:
+                edit.ledger.version, edit.ledger.meta = edit.version, edit.meta
+    return parcels, refused
+
+
+def _write_shard(
+    transaction: Transaction, keys: Keys, settings: Settings, edits: Sequence[Edit]
+) -> list[Parcel]:
+    shard = transaction.shard
     messages: list[Message] = []
     history: list[Message] = []
     for edit in edits:
-        _write_block(transaction, connection.keys, edit)
+        _write_block(transaction, keys, edit)
         _write_authors(transaction, edit)
         _write_schedule(transaction, settings, edit)
         messages += edit.messages
@@ -44,17 +70,12 @@ def commit_edits(
             history.append(event_message(event))
             transaction.counts[f"{event.type}:{event.reason}"] += 1
     if history:
-        key = connection.keys.table(shard, "history")
+        key = keys.table(shard, "history")
         transaction.write("LPUSH", key, *(message.value for message in history[-_HISTORY_LENGTH:]))
         transaction.write("LTRIM", key, 0, _HISTORY_LENGTH - 1)
     if fired := [e.block.focus for e in edits if e.meta.trigger and not e.meta_before.trigger]:
         history.append(event_message(Trigger(shard, fired)))
-    parcels = enclose(transaction, messages + history)
-    if stale := transaction.commit():
-        return [], stale
-    for edit in edits:
-        edit.ledger.version, edit.ledger.meta = edit.version, edit.meta
-    return parcels, stale
+    return enclose(transaction, messages + history)
 
 
 def _write_block(transaction: Transaction, keys: Keys, edit: Edit) -> None:

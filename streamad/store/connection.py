@@ -18,6 +18,8 @@ from streamad.settings import Settings
 from streamad.store.keys import Keys, Table, by_shard
 
 Argument: TypeAlias = str | bytes | int | float
+Run: TypeAlias = tuple[Sequence[str], Sequence[Argument]]
+"""The keys and arguments of one run of a script."""
 
 _PASSING = (
     exceptions.ConnectionError,
@@ -113,19 +115,29 @@ class Connection:
     def calls(self, commands: Iterable[Sequence[Argument]]) -> list[Any]:
         """Many commands in one round trip, not atomically."""
         with _translated():
-            pipeline = self._client.pipeline(transaction=False)
-            for command in commands:
-                pipeline.execute_command(*command)
-            replies: list[Any] = pipeline.execute()
-            return replies
+            return self._pipelined(commands, raise_on_error=True)
 
-    def script(self, name: str, keys: Sequence[str], arguments: Sequence[Argument]) -> Any:
+    def scripts(self, name: str, runs: Sequence[Run]) -> list[Any]:
+        """Run a script several times in one round trip. After an error, any may have run."""
         digest, source = _script(name)
         with _translated():
-            try:
-                return self._client.execute_command("EVALSHA", digest, len(keys), *keys, *arguments)
-            except exceptions.NoScriptError:
-                return self._client.execute_command("EVAL", source, len(keys), *keys, *arguments)
+            commands = [("EVALSHA", digest, len(keys), *keys, *rest) for keys, rest in runs]
+            replies = self._pipelined(commands, raise_on_error=False)
+            for index, reply in enumerate(replies):
+                if isinstance(reply, exceptions.NoScriptError):
+                    replies[index] = self.call("EVAL", source, *commands[index][2:])
+                elif isinstance(reply, Exception):
+                    raise reply
+            return replies
+
+    def _pipelined(
+        self, commands: Iterable[Sequence[Argument]], *, raise_on_error: bool
+    ) -> list[Any]:
+        pipeline = self._client.pipeline(transaction=False)
+        for command in commands:
+            pipeline.execute_command(*command)
+        replies: list[Any] = pipeline.execute(raise_on_error)
+        return replies
 
     def fields(self, table: Table, names: Iterable[str]) -> dict[str, bytes]:
         """The values that exist, from a table that is sharded by its field names."""

@@ -32,6 +32,11 @@ _CONFIG = {
     "hash-max-listpack-value": "256",
     "loglevel": "warning",
 }
+_ENVIRONMENT = {
+    "LC_ALL": "C",  # Valkey refuses a locale it cannot load.
+    # This build uses glibc's allocator, which by default is slow to reuse a batch's small pieces.
+    "GLIBC_TUNABLES": "glibc.malloc.tcache_count=8000:glibc.malloc.mxfast=0",
+}
 
 
 @contextmanager
@@ -102,7 +107,7 @@ class _Launcher:
                 self.child = subprocess.Popen(
                     [sys.executable, "-I", "-S", keeper.__file__, server_binary(), *flags],
                     cwd=self.folder,
-                    env={**os.environ, "LC_ALL": "C"},  # Valkey refuses a locale it cannot load.
+                    env={**os.environ, **_ENVIRONMENT},
                     stdin=subprocess.DEVNULL,
                     stdout=log,
                     stderr=log,

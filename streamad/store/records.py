@@ -12,7 +12,7 @@ from streamad.records import Record
 from streamad.store.connection import Connection
 from streamad.store.keys import shard_of
 from streamad.store.outbox import enclose
-from streamad.store.transaction import Transaction
+from streamad.store.transaction import Transaction, commit_all
 
 
 class Head(Struct, frozen=True, array_like=True, gc=False):
@@ -78,8 +78,7 @@ class Records:
         for revision in revisions:
             shards.setdefault(shard_of(revision.record_id), []).append(revision)
         compressor = zstandard.ZstdCompressor(level=1)
-        parcels: list[Parcel] = []
-        refused: list[str] = []
+        sealed, enclosures = [], []
         for shard, group in shards.items():
             transaction = Transaction(self._connection, shard)
             updates: dict[int, list[Update]] = {}
@@ -90,7 +89,13 @@ class Records:
             routed = [update_message(target, found) for target, found in updates.items()]
             enclosed = enclose(transaction, routed, routed=True)
             enclosed += enclose(transaction, [event for each in group for event in each.events])
-            if transaction.commit():
+            sealed.append(transaction.sealed())
+            enclosures.append(enclosed)
+        parcels: list[Parcel] = []
+        refused: list[str] = []
+        outcomes = commit_all(self._connection, sealed)
+        for group, enclosed, failed in zip(shards.values(), enclosures, outcomes, strict=True):
+            if failed:
                 refused += [revision.record_id for revision in group]
             else:
                 parcels += enclosed

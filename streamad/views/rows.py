@@ -33,16 +33,15 @@ def _rows(store: Store, heads: dict[str, Head]) -> list[Row]:
     entries = store.blocks.entries(
         (focus, record) for record, head in heads.items() for focus in head.blocks if focus
     )
-    found = {
-        (focus, m.record, m.position): m for (focus, _), e in entries.items() for m in e.mentions
-    }
     rows: list[Row] = []
     for record, head in heads.items():
         for position, focus in enumerate(head.blocks):
             if not focus:
                 rows.append((record, position, head.others[position], None, "not_person"))
-            elif mention := found.get((focus, record, position)):
-                rows.append((record, position, mention.name, mention.author, status_of(mention)))
+            elif entry := entries.get((focus, record)):
+                for m in entry.mentions:
+                    if m.position == position:
+                        rows.append((record, position, m.name, m.author, status_of(m)))
     return rows
 
 

@@ -11,7 +11,7 @@ from streamad.checking import Check
 from streamad.running.crew import Crew
 from streamad.running.run import Run
 from streamad.store import open_store
-from streamad.store.transaction import Transaction
+from streamad.store.connection import Connection
 from streamad.views.rows import all_rows
 from tests.faults.workload import invented, mixed
 from tests.support.pipeline import incoming, open_pipeline, paper
@@ -33,17 +33,19 @@ def test_a_run_that_dies_after_any_commit_is_finished_by_the_next(settings, monk
         {**paper(f"p{number}", "reef", name), "authors": [name, "Tobias Quillfeather", "CERN"]}
         for number, name in enumerate(["William Stannerby", "William Stannerby", "Bill Stannerby"])
     ]
-    commit, outcomes = Transaction.commit, set()
+    scripts, outcomes = Connection.scripts, set()
     for fatal in count(1):
         commits = count(1)
 
-        def dying(transaction, commits=commits, fatal=fatal):
-            failed = commit(transaction)
-            if next(commits) == fatal:
-                raise Killed
-            return failed
+        def dying(connection, name, runs, commits=commits, fatal=fatal):
+            replies = []
+            for each in runs:
+                replies += scripts(connection, name, [each])
+                if name == "commit" and next(commits) == fatal:
+                    raise Killed
+            return replies
 
-        monkeypatch.setattr(Transaction, "commit", dying)
+        monkeypatch.setattr(Connection, "scripts", dying)
         own = replace(settings, prefix=f"{settings.prefix}-{fatal}")
         with open_pipeline(own) as first, suppress(Killed):
             run(first, records)

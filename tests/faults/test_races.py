@@ -108,7 +108,7 @@ def test_overlapping_workers_and_a_curator_leave_a_sound_store(
 
     works = [(work, n) for n, work in enumerate([read, read, regroup, regroup, curate])]
     turns = Turns(rng, len(works))
-    for name in ("script", "calls"):
+    for name in ("scripts", "calls"):
         monkeypatch.setattr(Connection, name, interrupted(getattr(Connection, name), turns))
     with ThreadPoolExecutor(len(works)) as pool:
         list(pool.map(worker, works))
