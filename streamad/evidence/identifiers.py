@@ -6,10 +6,10 @@ Each is 64 bits: its kind in the top eight, and the ORCID's digits or a hash bel
 import re
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
+from functools import lru_cache
 from hashlib import blake2b
 from urllib.parse import unquote
 
-from streamad.evidence.packing import own_identifiers
 from streamad.evidence.words import split
 from streamad.mentions import Mention
 from streamad.names import Name, fold
@@ -49,13 +49,20 @@ def orcid_identifier(text: str) -> int:
     return ORCID << KIND_SHIFT | int(digits)
 
 
+def own_orcid(own: bytes) -> int:
+    """The identifier of the ORCID in a mention's own evidence, or 0."""
+    # An ORCID is packed first, and an identifier's last byte is its kind.
+    return int.from_bytes(own[1:9], "little") if own and own[0] and own[8] == ORCID else 0
+
+
 def orcid_of(mention: Mention) -> str:
     """The mention's ORCID as ``0000-0000-0000-0000``, or "" if it has no valid one."""
-    own = mention.own
-    # An ORCID is packed first, and an identifier's last byte is its kind.
-    if not own or not own[0] or own[8] != ORCID:
-        return ""
-    digits = f"{own_identifiers(own)[0] - (ORCID << KIND_SHIFT):015}"
+    return _printed_orcid(orcid) if (orcid := own_orcid(mention.own)) else ""
+
+
+@lru_cache(maxsize=20_000)
+def _printed_orcid(identifier: int) -> str:
+    digits = f"{identifier - (ORCID << KIND_SHIFT):015}"
     digits += _check_digit(digits)
     return "-".join(digits[i : i + 4] for i in range(0, 16, 4))
 

@@ -19,8 +19,11 @@ if TYPE_CHECKING:
 
 
 class Reading(NamedTuple):
+    """``names`` has each mention's parsed name, by position."""
+
     evidence: bytes
     mentions: list[Mention]
+    names: dict[int, Name]
 
 
 def read_records(records: Sequence[Record], model: Model) -> list[Reading]:
@@ -55,7 +58,7 @@ def _read(record: Record, model: Model) -> Reading:
             Mention(record.id, position, slot.name, slot.given, slot.family, first, own)
         )
     tokens = record_tokens(record, names.values())
-    return Reading(pack_record(record.year, len(names) - len(repeats), tokens), mentions)
+    return Reading(pack_record(record.year, len(names) - len(repeats), tokens), mentions, names)
 
 
 def _orcids(record: Record, names: Mapping[int, Name]) -> dict[int, list[int]]:

@@ -19,10 +19,11 @@ _MAX_CHARACTERS = 750
 
 _TITLE = Field.TITLE << FIELD_SHIFT
 _TEXT = Field.TEXT << FIELD_SHIFT
+_KEYWORD = Field.KEYWORD << FIELD_SHIFT
 
 
 def record_tokens(record: Record, names: Iterable[Name]) -> list[int]:
-    """Distinct tokens. ``names`` are those of the record's persons."""
+    """Distinct tokens, in no set order. ``names`` are those of the record's persons."""
     title = hashes(record.title[:_MAX_CHARACTERS])[:_MAX_TITLE_WORDS]
     keywords = [_phrase(keyword[:200]) for keyword in record.keywords[:_MAX_ITEMS]]
     text = dict.fromkeys(
@@ -35,9 +36,9 @@ def record_tokens(record: Record, names: Iterable[Name]) -> list[int]:
     tokens = _coauthor_tokens(names)
     tokens.update([_TITLE | word for word in title])
     tokens.update([_TITLE | (a * 31 ^ b >> 1) & HASH_MASK for a, b in pairwise(title)])
-    tokens.update([_TEXT | word for word in islice(text, _MAX_TEXT_WORDS)])
     tokens.update(_venue_tokens(record.venue[:_MAX_CHARACTERS]))
-    tokens.update([Field.KEYWORD << FIELD_SHIFT | _whole(words) for words in keywords if words])
+    if keywords:
+        tokens.update([_KEYWORD | _whole(words) for words in keywords if words])
     if record.references:
         tokens.update(sorted(map(reference_token, record.references))[:_MAX_REFERENCES])
     if record.doi:
@@ -45,7 +46,7 @@ def record_tokens(record: Record, names: Iterable[Name]) -> list[int]:
         tokens.add(reference_token(record.doi))
     if record.repository:
         tokens.add(token(Field.REPOSITORY, record.repository))
-    return sorted(tokens)
+    return [*tokens, *[_TEXT | word for word in islice(text, _MAX_TEXT_WORDS)]]
 
 
 @lru_cache(maxsize=200_000)

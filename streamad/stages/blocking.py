@@ -188,7 +188,7 @@ def _route(
     blocks = [""] * count
     arrivals: dict[str, list[Arrival]] = {focus: [] for focus in old_blocks if focus}
     for m in reading.mentions:
-        focus = blocks[m.position] = m.parsed.focus
+        focus = blocks[m.position] = reading.names[m.position].focus
         arrival = Arrival(m.position, m.name, m.given, m.family, m.slot, m.own, authors.get(m.key))
         arrivals.setdefault(focus, []).append(arrival)
     dropped: dict[str, list[int]] = {}

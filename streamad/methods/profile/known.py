@@ -1,11 +1,11 @@
 """What is remembered of one existing author between calls."""
 
-from collections.abc import Mapping
-from dataclasses import dataclass, field
+from collections.abc import Mapping, Sequence
 from zlib import crc32
 
-from streamad.evidence.identifiers import ORCID
-from streamad.evidence.packing import own_identifiers
+from msgspec import Struct
+
+from streamad.evidence.identifiers import own_orcid
 from streamad.mentions import Key, Mention
 from streamad.methods.profile.seeds import Seed
 from streamad.methods.profile.traits import Traits, fullness, names_fit
@@ -15,8 +15,7 @@ SAMPLE = 32
 """An author's profile is read from this many mentions at most, so a prolific one costs no more."""
 
 
-@dataclass(slots=True, eq=False)
-class Known:
+class Known(Struct, eq=False, gc=False):
     """Names and size are always current. The rest follows on ``read``, for likely authors only."""
 
     author: str
@@ -25,10 +24,11 @@ class Known:
     size: int
     last: Mention
     unread: list[Mention]
-    ranked: list[tuple[int, Key, Mention]] = field(default_factory=list)
-    evidence: dict[str, bytes] = field(default_factory=dict)
-    slots: dict[str, int] = field(default_factory=dict)
-    identifiers: bytearray = field(default_factory=bytearray)
+    ranked: list[tuple[int, Key, Mention]] = []
+    sample: Sequence[Mention] = ()
+    evidence: dict[str, bytes] = {}
+    slots: dict[str, int] = {}
+    identifiers: bytearray = bytearray()
     orcids: frozenset[int] = frozenset()
     barred: frozenset[str] = frozenset()
 
@@ -62,23 +62,20 @@ class Known:
 
     def read(self) -> None:
         """The sample is the mentions that hash lowest, whatever order they came in."""
-        for mention in self.unread:
-            self.slots[mention.record] = mention.slot
-            if mention.barred:
-                self.barred = self.barred.union(mention.barred)
-            if (own := mention.own) and own[0]:
-                self.identifiers += own[1 : 1 + 8 * own[0]]
-                if own[8] == ORCID:
-                    self.orcids = self.orcids.union(own_identifiers(own)[:1])
-        self.ranked += [(crc32(m.record.encode(errors="replace")), m.key, m) for m in self.unread]
+        unread = self.unread
+        self.slots.update([(m.record, m.slot) for m in unread])
+        self.barred = self.barred.union(*[m.barred for m in unread if m.barred])
+        owns = [m.own for m in unread if m.own]
+        self.identifiers += b"".join([own[1 : 1 + 8 * own[0]] for own in owns])
+        self.orcids = self.orcids.union(filter(None, map(own_orcid, owns)))
+        hashes = [crc32(m.record.encode()) for m in unread]
+        cut = sorted(hashes)[:SAMPLE][-1] if hashes else 0
+        self.ranked += [(h, m.key, m) for h, m in zip(hashes, unread, strict=True) if h <= cut]
         self.ranked.sort()
         del self.ranked[SAMPLE:]
+        self.sample = [mention for _, _, mention in self.ranked]
         self.evidence = {m.record: self.evidence.get(m.record, b"") for m in self.sample}
         self.unread = []
-
-    @property
-    def sample(self) -> list[Mention]:
-        return [mention for _, _, mention in self.ranked]
 
     def place(self) -> Key:
         """Orders authors by what they hold, as their ids are random."""

@@ -1,6 +1,6 @@
 """Brings new mentions together with the existing authors that they could be."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 from streamad.blocks import Block
@@ -10,6 +10,8 @@ from streamad.methods.profile.known import Known
 from streamad.methods.profile.memo import Memo
 from streamad.methods.profile.seeds import Seed, join_seeds, mention_seeds
 from streamad.model.background import Background
+
+_SLAB_MENTIONS = 4000
 
 
 class Meeting(NamedTuple):
@@ -58,3 +60,17 @@ def meet(
             cached.update(known.evidence)
         meetings.append(Meeting(memo, newcomers, shortlists, authors))
     return meetings, cached | evidence
+
+
+def slabs(meetings: Sequence[Meeting]) -> Iterator[list[Meeting]]:
+    """The meetings that have authors, in order, in lots whose profiles take little memory."""
+    slab, size = [], 0
+    for meeting in meetings:
+        if meeting.authors:
+            slab.append(meeting)
+            size += len(meeting.newcomers) + sum([len(s.sample) for s in meeting.authors.values()])
+        if size >= _SLAB_MENTIONS:
+            yield slab
+            slab, size = [], 0
+    if slab:
+        yield slab

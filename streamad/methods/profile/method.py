@@ -14,7 +14,7 @@ from streamad.methods.profile.clusters import Lineup, line_up
 from streamad.methods.profile.comparison import compare_groups
 from streamad.methods.profile.explanation import Explanation, explain_mention
 from streamad.methods.profile.features import FEATURES
-from streamad.methods.profile.meeting import meet
+from streamad.methods.profile.meeting import meet, slabs
 from streamad.methods.profile.merging import merge_clusters
 from streamad.methods.profile.scoring import score_pairs
 from streamad.methods.profile.seeds import join_seeds, mention_seeds
@@ -37,11 +37,11 @@ class ProfileMethod:
         background = self._model.background
         meetings, evidence = meet(arrivals, papers.evidence, background)
         scores: list[float] = []
-        if busy := [meeting for meeting in meetings if meeting.authors]:
+        for busy in slabs(meetings):
             lineups = [m.memo.lineup([*m.authors.values(), *m.newcomers], m.authors) for m in busy]
             clusters, rows = line_up(lineups, evidence, papers.evidence, background)
             a, b = shortlisted_pairs(busy, rows)
-            scores = score_pairs(clusters, a, b, self._model.scorer).tolist()
+            scores += score_pairs(clusters, a, b, self._model.scorer).tolist()
         odds = iter(scores)
         answers = []
         for meeting, (_, mentions) in zip(meetings, arrivals, strict=True):

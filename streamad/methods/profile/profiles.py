@@ -8,7 +8,7 @@ sparse operation sum two things: the token's weight (real), and how many mention
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
@@ -29,13 +29,17 @@ TOKENS = slice(4 + FIELDS, 4 + 2 * FIELDS)
 UNSHARED = slice(4 + 2 * FIELDS, 4 + 3 * FIELDS)
 _YEAR_ZERO = 2000
 _NO_YEAR = 9999
+_FIRST_AFTER_COAUTHORS = (Field.COAUTHOR_NAME + 1) << FIELD_SHIFT
+_LEFT_OUT = 0xFFFFFFFF
+
+Tokens: TypeAlias = NDArray[np.uint32]
 
 
 @dataclass(frozen=True)
 class Columns:
     """``spread`` is the number of the group's mentions that have the token."""
 
-    token: NDArray[np.uint32]
+    token: Tokens
     field: NDArray[np.uint8]
     rarity: Floats
     spread: Floats
@@ -65,7 +69,7 @@ class Profiles:
 
 def read_profiles(
     mentions: Sequence[Mention],
-    selves: NDArray[np.uint32],
+    selves: Tokens,
     evidence: Mapping[str, bytes],
     owner: Ints,
     group: Ints,
@@ -77,18 +81,8 @@ def read_profiles(
     """
     count = len(mentions)
     packed = [(evidence[m.record] or NO_EVIDENCE) + own_tokens(m.own) for m in mentions]
-    lengths = np.fromiter(map(len, packed), np.int64, count) // 4
-    tokens = np.frombuffer(b"".join(packed), "<u4")
-    heads = bounds(lengths)[:-1]
-    year, authors = tokens[heads] & 0xFFFF, tokens[heads] >> 16
-    keep = (tokens != np.repeat(selves[:, 0], lengths)) & (
-        tokens != np.repeat(selves[:, 1], lengths)
-    )
-    keep[heads] = False
-    tokens, row = tokens[keep], np.repeat(np.arange(count, dtype=np.uint32), lengths)[keep]
-
-    entries = np.sort(tokens.astype(np.uint64) << np.uint64(32) | row)
-    tokens, rows = (entries >> np.uint64(32)).astype(np.uint32), entries.astype(np.int32)
+    tokens, rows, heads = _by_token(packed, selves)
+    year, authors = heads & 0xFFFF, heads >> 16
     firsts = np.flatnonzero(run_starts(tokens, group.take(rows)))
     spread = np.diff(firsts, append=len(tokens))
     token = tokens[firsts]
@@ -96,7 +90,7 @@ def read_profiles(
     columns = Columns(token, field, background.rarity(token), spread.astype(np.float32))
 
     # Each field of each mention is a unit vector, so that a long abstract does not outvote a title.
-    weight, cell = np.repeat(columns.rarity, spread), rows * np.int64(FIELDS)
+    weight, cell = np.repeat(columns.rarity, spread), rows * FIELDS
     cell += np.repeat(field, spread)
     squares = _sums(cell, weight * weight, count)
     weight /= np.sqrt(squares).take(cell)
@@ -112,10 +106,30 @@ def read_profiles(
     totals[:, UNSHARED] = _sums(cell[alone], weight[alone] ** 2, count)
     kept = np.flatnonzero(np.repeat(shared, spread))
     matrix = csc_array(
-        (weight[kept] + np.complex64(1j), rows[kept], bounds(spread[shared]).astype(np.int32)),
+        (
+            weight.take(kept) + np.complex64(1j),
+            rows.take(kept).astype(np.int32),
+            bounds(spread[shared]).astype(np.int32),
+        ),
         shape=(count, int(shared.sum())),
     )
     return _merge(matrix, columns.select(shared), totals, span, owner)
+
+
+def _by_token(packed: Sequence[bytes], selves: Tokens) -> tuple[Tokens, Ints, Tokens]:
+    """All tokens in order, the row of each, and each row's first word, which is no token."""
+    lengths = np.fromiter(map(len, packed), np.int64, len(packed)) // 4
+    words, starts = np.frombuffer(b"".join(packed), "<u4"), bounds(lengths)[:-1]
+    row = np.repeat(np.arange(len(packed), dtype=np.uint32), lengths)
+    # Each (row, token) sorts as one integer. What is left out is made to sort last.
+    entries = np.stack([row, words], axis=1, dtype="<u4")
+    coauthors = np.flatnonzero(words < _FIRST_AFTER_COAUTHORS)
+    own = (selves[row[coauthors]] == words[coauthors, None]).any(axis=1)
+    entries[starts, 1] = entries[coauthors[own], 1] = _LEFT_OUT
+    ordered = entries.view("<u8").ravel()
+    ordered.sort()
+    entries = entries[: ordered.searchsorted(np.uint64(_LEFT_OUT << 32))]
+    return entries[:, 1].copy(), entries[:, 0].astype(np.int64), words[starts]
 
 
 def _merge(

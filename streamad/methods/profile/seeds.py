@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Hashable, Iterable, Sequence
+from itertools import pairwise
 from operator import attrgetter
 
 from msgspec import Struct
@@ -36,18 +37,19 @@ def mention_seeds(mentions: Iterable[Mention], *, every_slot: bool = False) -> l
     With ``every_slot`` the traits are complete, so that they hold against other seeds too.
     """
     ordered = sorted(mentions, key=BY_KEY)
-    records = Counter([mention.record for mention in ordered])
+    shared = {a.record for a, b in pairwise(ordered) if a.record == b.record}
     barred = {author for mention in ordered for author in mention.barred}
     plain: dict[tuple[str, str, str], tuple[Name, Traits]] = {}
     seeds = []
     for mention in ordered:
         printed = mention.name, mention.given, mention.family
-        if printed not in plain:
-            plain[printed] = mention.parsed, Traits(frozenset((mention.parsed,)))
-        name, traits = plain[printed]
+        if (found := plain.get(printed)) is None:
+            name = mention.parsed
+            found = plain[printed] = name, Traits(frozenset((name,)))
+        name, traits = found
         identifiers = own_identifiers(mention.own)
         has_orcid = bool(identifiers) and identifiers[0] >> KIND_SHIFT == ORCID
-        contested = every_slot or records[mention.record] > 1
+        contested = every_slot or mention.record in shared
         if contested or has_orcid or mention.pinned or mention.barred or mention.author in barred:
             traits = Traits(
                 traits.names,
@@ -64,9 +66,10 @@ def mention_seeds(mentions: Iterable[Mention], *, every_slot: bool = False) -> l
 
 def join_seeds(seeds: list[Seed]) -> list[Seed]:
     """Join by pin, then by repeated slot, then by ORCID, e-mail and paper, as the rules allow."""
+    if len(seeds) < 2:
+        return seeds
     ties: dict[tuple[int, Hashable], list[int]] = {}
-    held = Counter([identifier for seed in seeds for identifier in seed.identifiers])
-    shared = {identifier for identifier, count in held.items() if count > 1}
+    shared = _repeated([identifier for seed in seeds for identifier in seed.identifiers])
     for index, seed in enumerate(seeds):
         if seed.traits.pin:
             ties.setdefault((-1, seed.traits.pin), []).append(index)
@@ -75,7 +78,7 @@ def join_seeds(seeds: list[Seed]) -> list[Seed]:
         if shared:
             for identifier in shared.intersection(seed.identifiers):
                 ties.setdefault((identifier >> KIND_SHIFT, identifier), []).append(index)
-    if not ties:
+    if not (ties := {key: tied for key, tied in ties.items() if len(tied) > 1}):
         return seeds
     parts = [[seed] for seed in seeds]
     traits = [seed.traits for seed in seeds]
@@ -98,6 +101,12 @@ def join_seeds(seeds: list[Seed]) -> list[Seed]:
             home[index] = host
             parts[host] += parts[index]
     return [as_one(parts[i], traits[i]) for i in range(len(seeds)) if home[i] == i]
+
+
+def _repeated(values: list[int]) -> set[int]:
+    if len(set(values)) == len(values):
+        return set()
+    return {value for value, count in Counter(values).items() if count > 1}
 
 
 def as_one(parts: Sequence[Seed], traits: Traits) -> Seed:
