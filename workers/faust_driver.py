@@ -30,6 +30,8 @@ log = logging.getLogger("streamad_workers.consumer")
 MAX_BATCH_MESSAGES = 2000
 MAX_BATCH_BYTES = 4 * 2**20
 _COMMIT_PAUSE_SECONDS = 0.25
+# A batch of one costs about as much as a batch of five, so a steady trickle would fill a core.
+_BATCH_SPACING_SECONDS = 0.03
 _FORBIDDEN = (errors.GroupAuthorizationFailedError, errors.TopicAuthorizationFailedError)
 
 
@@ -116,6 +118,7 @@ class BatchConsumer(driver.Consumer):
                 log.warning("waiting for Kafka", extra={"cause": repr(error)})
                 await asyncio.sleep(1)
                 continue
+            next_fetch = time.monotonic() + _BATCH_SPACING_SECONDS
             async with self._in_flight:
                 for batch in _bounded(messages):
                     await self.app.batches.put(batch)
@@ -123,6 +126,7 @@ class BatchConsumer(driver.Consumer):
                 self._finished = position
             if position != self._committed:
                 self._advanced.set()
+            await asyncio.sleep(next_fetch - time.monotonic())
 
     async def commit_as_finished(self) -> None:
         """Commit beside the flow, for ever, so that no batch waits for the coordinator."""

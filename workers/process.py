@@ -1,7 +1,6 @@
 """One worker's life: wait for the servers, work until a signal or a failure, and leave."""
 
 import asyncio
-import gc
 import importlib
 import logging
 import os
@@ -17,6 +16,7 @@ from streamad.settings import Settings
 from streamad.stages import Engine
 from streamad.store import open_store
 from streamad.stream.topics import ensure_topics
+from streamad.tuning import collect_rarely
 from streamad.web.worker_endpoints import WorkerEndpoints
 
 from .health import Health
@@ -102,7 +102,5 @@ async def _start(kind: str, settings: Settings, stack: ExitStack) -> Worker:
     await worker.app.start()
     if worker.app.crash_reason:
         raise StreamadError(f"could not start: {worker.app.crash_reason!r}")
-    # A full collection walks every cached block, and stalls all threads while it does.
-    gc.freeze()
-    gc.set_threshold(200_000, 20, 100)
+    collect_rarely(young=50_000)
     return worker

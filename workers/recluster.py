@@ -1,6 +1,7 @@
 """The recluster worker. Its work is listed in Redis; a trigger only wakes it early."""
 
 import asyncio
+import time
 from contextlib import suppress
 
 from aiokafka import ConsumerRecord
@@ -9,7 +10,9 @@ from streamad.stages.recluster import step
 
 from .worker import Worker
 
-_POLL_SECONDS = 0.5
+_POLL_SECONDS = 0.25
+# A step for one small block costs about as much as a step for fifty.
+_STEP_SPACING_SECONDS = 0.25
 
 
 def install(worker: Worker) -> None:
@@ -18,15 +21,17 @@ def install(worker: Worker) -> None:
     @worker.agent
     async def wake(triggers: list[ConsumerRecord]) -> None:
         triggered.set()
+        # The triggers that come meanwhile would say nothing new, and are cheaper read together.
+        await asyncio.sleep(_STEP_SPACING_SECONDS)
 
     @worker.duty
     async def recluster() -> None:
         while True:
             triggered.clear()
-            while shards := worker.shards:
-                done = await worker.stage(step, shards)
-                await worker.courier.deliver(done.parcels)
-                if not done.more:
-                    break
-            with suppress(TimeoutError):
-                await asyncio.wait_for(triggered.wait(), _POLL_SECONDS)
+            next_step = time.monotonic() + _STEP_SPACING_SECONDS
+            done = await worker.stage(step, worker.shards)
+            await worker.courier.deliver(done.parcels)
+            await asyncio.sleep(next_step - time.monotonic())
+            if not done.more:
+                with suppress(TimeoutError):
+                    await asyncio.wait_for(triggered.wait(), _POLL_SECONDS)

@@ -112,6 +112,8 @@ def _consumer_options(settings: Settings, layout: Layout) -> dict[str, Any]:
         "isolation_level": "read_uncommitted" if layout.is_tansu else "read_committed",
         "fetch_max_wait_ms": TANSU_FETCH_WAIT_MS if layout.is_tansu else 1000,
         "fetch_max_bytes": 2 * MAX_BATCH_BYTES,
+        # Behind a backlog, much of one partition touches fewer blocks than a little of each.
+        "max_partition_fetch_bytes": MAX_BATCH_BYTES,
         "session_timeout_ms": int(session * 1000),
         "heartbeat_interval_ms": int(min(session / 4, 1.0) * 1000),
         "rebalance_timeout_ms": 60_000,

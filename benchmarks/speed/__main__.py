@@ -5,10 +5,9 @@ import os
 import tempfile
 from pathlib import Path
 
-os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
-
 from benchmarks.speed import batch, giant, stream
 from benchmarks.speed.measuring import Bench
+from streamad.tuning import configure_numpy
 
 PARTS = {
     "run": batch.whole_file,
@@ -21,6 +20,7 @@ PARTS = {
 
 
 def main() -> None:
+    configure_numpy()
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument(
         "data", type=Path, help="folder of acl, ads and whoiswho_unlabelled .jsonl.gz"

@@ -1,12 +1,12 @@
 """The ``streamad`` command. Each subcommand is the ``command`` of the module of its name."""
 
 import importlib
-import os
 import sys
 
 import click
 
 from streamad.errors import StreamadError, UsageError
+from streamad.tuning import configure_numpy
 
 REJECTED = 3
 """Exit code: done, but some records were rejected."""
@@ -61,9 +61,7 @@ def cli() -> None:
 
 
 def main() -> None:
-    # The matrices are small: BLAS threads would only spin. This must precede numpy's import.
-    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
-    os.environ.setdefault("OMP_NUM_THREADS", "1")
+    configure_numpy()
     try:
         cli(prog_name="streamad")
     except (StreamadError, OSError) as error:

@@ -6,12 +6,13 @@ import click
 
 from streamad.cli.options import with_settings
 from streamad.cli.terminal import Progress, counted
-from streamad.running.crew import Crew, collect_rarely
+from streamad.running.crew import Crew
 from streamad.running.run import Run, chunks
 from streamad.settings import Settings
 from streamad.stages import Engine, recluster
 from streamad.store import open_store
 from streamad.store.keys import ALL_SHARDS
+from streamad.tuning import collect_rarely
 from streamad.views.blocks import find_block
 
 

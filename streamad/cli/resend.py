@@ -9,11 +9,11 @@ from streamad.cli.options import with_settings
 from streamad.cli.terminal import Progress, counted
 from streamad.errors import StreamadError
 from streamad.running import repairs
-from streamad.running.crew import collect_rarely
 from streamad.settings import Settings
 from streamad.stages import Engine
 from streamad.store import open_store
 from streamad.stream.address import brokers_for
+from streamad.tuning import collect_rarely
 
 
 @click.command("resend")

@@ -12,11 +12,12 @@ from streamad.cli.inputs import Inputs, input_options
 from streamad.cli.options import with_settings
 from streamad.cli.terminal import Progress, counted, name_rejected
 from streamad.formats.output import check_output, write_rows
-from streamad.running.crew import Crew, collect_rarely
+from streamad.running.crew import Crew
 from streamad.running.run import Run
 from streamad.settings import Settings
 from streamad.stages import Engine
 from streamad.store import open_store
+from streamad.tuning import collect_rarely
 
 
 @click.command("run")

@@ -1,6 +1,5 @@
 """Processes that each have an engine on the same store."""
 
-import gc
 import multiprocessing
 import os
 import signal
@@ -20,6 +19,7 @@ from streamad.settings import Settings
 from streamad.stages import Engine
 from streamad.store import Store
 from streamad.store.connection import Connection
+from streamad.tuning import collect_rarely
 
 T = TypeVar("T")
 R = TypeVar("R")
@@ -109,12 +109,6 @@ class Crew:
             process.join()
             pipe.close()
         self._members = {}
-
-
-def collect_rarely() -> None:
-    """The stages make millions of objects and next to no cycles; collecting often only costs."""
-    gc.freeze()
-    gc.set_threshold(200_000, 20, 100)
 
 
 def _cores() -> int:
