@@ -68,13 +68,18 @@ class _Thread(driver.AIOKafkaConsumerThread):
         return subscription and subscription.assignment
 
     async def fetch(self) -> tuple[list[ConsumerRecord], _Position]:
-        found = await self._ensure_consumer().getmany(
-            timeout_ms=1000, max_records=MAX_BATCH_MESSAGES
-        )
+        consumer = self._ensure_consumer()
+        consumer.resume(*consumer.paused())
+        found = await consumer.getmany(timeout_ms=1000, max_records=MAX_BATCH_MESSAGES)
+        messages = [message for some in found.values() for message in some]
+        if 0 < len(messages) < MAX_BATCH_MESSAGES:
+            # A fetch sent now would bring the next message alone, and keep those behind it waiting
+            # for a second batch.
+            consumer.pause(*consumer.assignment())
         # Positions, unlike the last message's offset, also pass transaction markers.
         assignment = self._assignment()
         position = _Position(assignment, assignment.all_consumed_offsets() if assignment else {})
-        return [message for messages in found.values() for message in messages], position
+        return messages, position
 
     async def commit_position(self, position: _Position) -> None:
         if position.offsets and position.assignment is self._assignment():

@@ -5,6 +5,7 @@ import sys
 from collections import OrderedDict
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
+from itertools import accumulate
 
 import msgspec
 
@@ -18,6 +19,8 @@ VERSION_DIGITS = 16
 # Measured sizes of the Python objects, for the cache's bound.
 _BLOCK_BYTES = 1200
 _ENTRY_BYTES = 750
+_READY_MENTION_BYTES = 1500
+_LARGEST_EACH = 50
 _HOLD_MILLISECONDS = 5000
 # A script takes several times as long for each entry as a plain command, and Redis serves nobody
 # else meanwhile.
@@ -63,6 +66,20 @@ class Blocks:
         """The bookkeeping of those blocks that exist, without reading their mentions."""
         found = self._connection.fields("blocks", focus_names)
         return {focus: _decode_meta(header[VERSION_DIGITS:]) for focus, header in found.items()}
+
+    def largest(self, shards: Sequence[int]) -> list[tuple[str, int, int]]:
+        """As many of these shards' large blocks as half fill the cache: name, size and version."""
+        listed = self._connection.calls(
+            ("ZRANGE", self._keys.table(shard, "large"), -_LARGEST_EACH, -1) for shard in shards
+        )
+        headers = self._connection.fields("blocks", [f.decode() for some in listed for f in some])
+        found = [
+            (focus, _decode_meta(header[VERSION_DIGITS:]).size, int(header[:VERSION_DIGITS]))
+            for focus, header in headers.items()
+        ]
+        found.sort(key=lambda block: -block[1])
+        totals = accumulate(size * _READY_MENTION_BYTES for _, size, _ in found)
+        return [each for each, total in zip(found, totals, strict=True) if total <= self._limit / 2]
 
     def all_metas(self, shard: int) -> dict[str, Meta]:
         found = self._connection.scan(shard, "blocks")

@@ -24,6 +24,7 @@ _HISTORY_LENGTH = 200
 _LOGGED_SIZE = 200
 _LOG_LENGTH = 1000
 _LOG_SECONDS = 600
+_LARGE_SIZE = 128
 
 _encode = msgspec.msgpack.Encoder().encode
 
@@ -106,6 +107,9 @@ def _write_block(transaction: Transaction, keys: Keys, edit: Edit) -> None:
         transaction.write("ZADD", log, edit.version, step)
         transaction.write("ZREMRANGEBYRANK", log, 0, -_LOG_LENGTH - 1)
         transaction.write("EXPIRE", log, _LOG_SECONDS)
+    size = edit.meta.size
+    if size >= _LARGE_SIZE and size.bit_length() != edit.meta_before.size.bit_length():
+        transaction.gather("ZADD", "large", size, focus)
     counts = transaction.counts
     counts["blocks"] += not ledger.version
     counts["mentions"] += edit.meta.size - edit.meta_before.size

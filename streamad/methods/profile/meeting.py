@@ -29,22 +29,13 @@ def meet(
     """The meetings, and the evidence that they need, which takes one fetch."""
     memos = [Memo.of(block) for block, _ in arrivals]
     seeds = [join_seeds(mention_seeds(mentions, every_slot=True)) for _, mentions in arrivals]
-    missing: set[str] = set()
-    refreshed = []
+    wanted: list[Known] = []
+    arriving_records: set[str] = set()
     for memo, newcomers, (_, mentions) in zip(memos, seeds, arrivals, strict=True):
-        wanted = memo.wanted(newcomers)
-        if wanted or memo.crowded:
-            missing.update(mention.record for mention in mentions)
-        for known in wanted:
-            if known.unread:
-                known.read()
-            if lacking := [record for record, packed in known.evidence.items() if not packed]:
-                missing.update(lacking)
-                refreshed.append((known, lacking))
-    records = list(missing)
-    evidence = dict(zip(records, fetch(records), strict=True)) if records else {}
-    for known, lacking in refreshed:
-        known.evidence.update((record, evidence[record]) for record in lacking)
+        wanted += (found := memo.wanted({seed.lead for seed in newcomers}))
+        if found or memo.crowded:
+            arriving_records.update([mention.record for mention in mentions])
+    evidence = _read(wanted, arriving_records, fetch)
 
     meetings = []
     cached: dict[str, bytes] = {}
@@ -60,6 +51,30 @@ def meet(
             cached.update(known.evidence)
         meetings.append(Meeting(memo, newcomers, shortlists, authors))
     return meetings, cached | evidence
+
+
+def prepare_meetings(blocks: Sequence[Block], fetch: Fetch) -> None:
+    """Do now what ``meet`` would have to do if every author of these blocks published again."""
+    memos = [Memo.of(block) for block in blocks]
+    wanted = [memo.wanted({known.lead for known in memo.known.values()}) for memo in memos]
+    _read([known for found in wanted for known in found], set(), fetch)
+    for memo in memos:
+        memo.index_stale()
+
+
+def _read(authors: list[Known], records: set[str], fetch: Fetch) -> dict[str, bytes]:
+    """Give the authors the evidence that they lack. Returns that, and these records' too."""
+    refreshed = []
+    for known in authors:
+        if known.unread:
+            known.read()
+        if lacking := [record for record, packed in known.evidence.items() if not packed]:
+            refreshed.append((known, lacking))
+    missing = list(records.union(*[lacking for _, lacking in refreshed]))
+    evidence = dict(zip(missing, fetch(missing), strict=True)) if missing else {}
+    for known, lacking in refreshed:
+        known.evidence.update([(record, evidence[record]) for record in lacking])
+    return evidence
 
 
 def slabs(meetings: Sequence[Meeting]) -> Iterator[list[Meeting]]:

@@ -62,10 +62,10 @@ class Memo:
         )
         return memo
 
-    def wanted(self, seeds: Sequence[Seed]) -> set[Known]:
-        """The authors whose evidence ``shortlists`` will need for these seeds."""
+    def wanted(self, names: set[Name]) -> set[Known]:
+        """The authors whose evidence ``shortlists`` will need for seeds of these names."""
         found: set[Known] = set()
-        for name in {seed.lead for seed in seeds}:
+        for name in names:
             if (few := self._few(name)) is not None:
                 found.update(few)
                 continue
@@ -78,8 +78,7 @@ class Memo:
         self, seeds: Sequence[Seed], evidence: Mapping[str, bytes], background: Background
     ) -> list[list[Known]]:
         """For each seed, authors of a compatible name: all of them, or the likeliest of many."""
-        if self.stale:
-            self._index_stale()
+        self.index_stale()
         few = {name: self._few(name) for name in {seed.lead for seed in seeds}}
         queries = [_query(seed, evidence) for seed in seeds if few[seed.lead] is None]
         hits = iter(self.index.search(queries, _SEARCHED, background) if queries else ())
@@ -116,7 +115,10 @@ class Memo:
         found = (self.known.get(author) for author in authors)
         return [k for k in found if k and not k.unread and names_fit(names, k.names)]
 
-    def _index_stale(self) -> None:
+    def index_stale(self) -> None:
+        """Their evidence must have been read."""
+        if not self.stale:
+            return
         numbers, packed = [], []
         for known in sorted(self.stale, key=Known.place):
             if known.author not in self.numbers:

@@ -14,7 +14,7 @@ from streamad.methods.profile.clusters import Lineup, line_up
 from streamad.methods.profile.comparison import compare_groups
 from streamad.methods.profile.explanation import Explanation, explain_mention
 from streamad.methods.profile.features import FEATURES
-from streamad.methods.profile.meeting import meet, slabs
+from streamad.methods.profile.meeting import meet, prepare_meetings, slabs
 from streamad.methods.profile.merging import merge_clusters
 from streamad.methods.profile.scoring import score_pairs
 from streamad.methods.profile.seeds import join_seeds, mention_seeds
@@ -48,6 +48,10 @@ class ProfileMethod:
             matches = match_newcomers(meeting, odds, self._least)
             answers.append([matches[mention.key] for mention in mentions])
         return answers
+
+    def prepare(self, blocks: Sequence[Block], papers: Papers) -> None:
+        """Fill the blocks' memos, so that the next ``assign`` to them is quick."""
+        prepare_meetings(blocks, papers.evidence)
 
     def rebuild(self, blocks: Sequence[Block], papers: Papers) -> list[list[Cluster]]:
         busy = [Lineup(join_seeds(mention_seeds(block))) for block in blocks if block.size > 1]
