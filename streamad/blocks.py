@@ -13,8 +13,8 @@ class Block:
     """``authors`` never holds an empty group.
 
     A method may keep whatever it derives from the block, such as profiles or an index, in ``memo``,
-    with its size in ``memo_bytes``. ``changed`` collects the authors that gained or lost a mention;
-    the method empties it when it brings the memo up to date.
+    with its size in ``memo_bytes``. ``changed`` then collects the authors that gained or lost a
+    mention; the method empties it when it brings the memo up to date.
     """
 
     focus: str
@@ -36,7 +36,8 @@ class Block:
             self.parked[mention.key] = mention
         else:
             self.authors.setdefault(mention.author, {})[mention.key] = mention
-            self.changed.add(mention.author)
+            if self.memo is not None:
+                self.changed.add(mention.author)
 
     def extend(self, mentions: Iterable[Mention]) -> None:
         """As ``add`` for each, at half the cost."""
@@ -49,15 +50,19 @@ class Block:
                 members = authors[author] = {}
             members[mention.record, mention.position] = mention
         self.size += count
-        self.changed.update(authors)
+        if self.memo is not None:
+            self.changed.update(authors)
 
     def remove(self, mention: Mention) -> None:
         self.size -= 1
         if mention.author is None:
             del self.parked[mention.key]
+            if not self.parked:
+                self.parked.clear()  # An emptied dictionary keeps its memory until this.
             return
         members = self.authors[mention.author]
         del members[mention.key]
-        self.changed.add(mention.author)
+        if self.memo is not None:
+            self.changed.add(mention.author)
         if not members:
             del self.authors[mention.author]

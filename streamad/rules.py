@@ -93,12 +93,13 @@ def broken_rule(mentions: Sequence[Mention]) -> str | None:
     if len(mentions) < 2:
         return None
     slots: dict[str, int] = {}
-    names = set()
+    printed = {}
     for mention in mentions:
         if not mention.pinned:
             if slots.setdefault(mention.record, mention.slot) != mention.slot:
                 return "same_record"
-            names.add(mention.parsed)
+            printed[mention.name, mention.given, mention.family] = mention
+    names = {mention.parsed for mention in printed.values()}
     return None if all(compatible(a, b) for a, b in combinations(names, 2)) else "name"
 
 

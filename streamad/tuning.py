@@ -8,6 +8,9 @@ from contextlib import suppress
 # As numpy 2.4 names them, then as earlier versions do. It passes over a name that it lacks.
 _AVX512 = "X86_V4 AVX512_ICL AVX512_SPR AVX512F AVX512CD AVX512_SKX AVX512_CLX AVX512_CNL"
 
+# It holds itself, so that only the collector could free it, which passes over frozen objects.
+_left: list[object] = []
+
 
 def configure_numpy() -> None:
     """Has an effect only before numpy is imported, and leaves the user's own choices alone."""
@@ -33,3 +36,9 @@ def collect_rarely(young: int = 2_000_000) -> None:
     """
     gc.freeze()
     gc.set_threshold(young, 0, 100_000_000 // young)
+
+
+def leave_to_exit(large: object) -> None:
+    """Let the process end without freeing this piece by piece. A later call frees it after all."""
+    _left[:] = _left, large
+    gc.freeze()

@@ -17,7 +17,7 @@ from streamad.running.run import Run
 from streamad.settings import Settings
 from streamad.stages import Engine
 from streamad.store import open_store
-from streamad.tuning import collect_rarely
+from streamad.tuning import collect_rarely, leave_to_exit
 
 
 @click.command("run")
@@ -59,6 +59,7 @@ def command(inputs: Inputs, out: str | None, settings: Settings) -> None:
                 name_rejected(run.rejected)
             written = write_rows(out, run.rows()) if out else None
         counts = store.counts()
+    leave_to_exit(run)
     click.echo(_summary(run, counts, time.monotonic() - started), err=True)
     if out and out != "-" and written is not None:
         click.echo(f"Wrote {counted(written, 'mention')} to {out}.", err=True)

@@ -49,7 +49,7 @@ def record_tokens(record: Record, names: Iterable[Name]) -> list[int]:
     return [*tokens, *[_TEXT | word for word in islice(text, _MAX_TEXT_WORDS)]]
 
 
-@lru_cache(maxsize=200_000)
+@lru_cache(maxsize=50_000)
 def name_tokens(name: Name) -> tuple[int, int]:
     """A person as others' coauthor: by focus name, and by fuller name (0 if there is none)."""
     focus, given = name.focus, name.given

@@ -5,7 +5,7 @@ import io
 import os
 import re
 import sys
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from itertools import islice
 from pathlib import Path
@@ -20,6 +20,7 @@ Row = tuple[str, int, str, str | None, str]
 COLUMNS = ("record_id", "position", "name", "author_id", "status")
 
 _EXTENSIONS = (".tsv", ".csv", ".jsonl")
+_PLAIN_ROW = "{}\t{}\t{}\t{}\t{}\n".format
 _FORMULA = re.compile(r"[\t\r\n]|\s*[=+\-@＝＋－＠]")
 
 
@@ -83,15 +84,19 @@ def _write(file: BinaryIO, extension: str, rows: Iterable[Row]) -> int:
             objects = [dict(zip(COLUMNS, row, strict=True)) for row in batch]
             file.write(msgspec.json.Encoder().encode_lines(objects))
         else:
-            file.write(_table(map(_inert, batch) if extension == ".csv" else batch, extension))
+            file.write(_table([*map(_inert, batch)] if extension == ".csv" else batch, extension))
     return count
 
 
-def _table(rows: Iterable[Iterable[object]], extension: str) -> bytes:
+def _table(rows: Sequence[Sequence[object]], extension: str) -> bytes:
     if extension == ".csv":
         text = io.StringIO()
         csv.writer(text).writerows(rows)
         return text.getvalue().encode()
+    plain = "".join([_PLAIN_ROW(a, b, c, d or "", e) for a, b, c, d, e in rows])
+    marks = [plain.count(mark) for mark in '\t\n\r"\0']
+    if marks == [4 * len(rows), len(rows), 0, 0, 0]:
+        return plain.encode()
     # The writer quotes a carriage return only if its line ends have one, so they are cut after.
     lines = _Lines()
     csv.writer(lines, delimiter="\t").writerows(rows)

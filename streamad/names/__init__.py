@@ -1,6 +1,7 @@
 """Personal names: parsing, blocks, and the rule for which can be one person."""
 
 from streamad.names.display import fullest
+from streamad.names.index import NameIndex
 from streamad.names.matching import AGREEMENT_FEATURES, agreement, compatible
 from streamad.names.name import Name
 from streamad.names.parsing import parse_name
@@ -9,6 +10,7 @@ from streamad.names.text import fold, repair
 __all__ = [
     "AGREEMENT_FEATURES",
     "Name",
+    "NameIndex",
     "agreement",
     "compatible",
     "fold",

@@ -45,7 +45,7 @@ class _Match(NamedTuple):
 _NO_MATCH = _Match(Likeness.NONE, _Middle.CONFLICTS)
 
 
-@lru_cache(maxsize=200_000)
+@lru_cache(maxsize=30_000)
 def compatible(a: Name, b: Name) -> bool:
     """Whether two names can be one person's, under any of their readings. Symmetric.
 
@@ -59,7 +59,7 @@ def compatible(a: Name, b: Name) -> bool:
     return _best_match(a, b).middle is not _Middle.CONFLICTS
 
 
-@lru_cache(maxsize=200_000)
+@lru_cache(maxsize=30_000)
 def agreement(a: Name, b: Name) -> tuple[float, ...]:
     """Flags in the order of AGREEMENT_FEATURES. Symmetric."""
     return _features(_best_match(a, b), a.focus != b.focus)

@@ -43,7 +43,7 @@ class Surname(Struct, frozen=True, gc=False):
     east_asian: bool = False
 
 
-@lru_cache(maxsize=100_000)
+@lru_cache(maxsize=30_000)
 def read_surname(printed: str) -> Surname:
     folded = fold(printed)
     if DAMAGE in folded:

@@ -110,9 +110,7 @@ class Run:
             self.report("Writing", done, len(self.record_ids))
 
     def _assign(self, parcels: list[Parcel]) -> None:
-        by_shard: dict[int | None, list[Message]] = {}
-        for message in (message for parcel in parcels for message in parcel.messages):
-            by_shard.setdefault(message.shard, []).append(message)
+        by_shard = _by_shard(parcels)
         if (mentions := _size(parcels) // _UPDATE_BYTES) >= _WORTH_A_CREW_MENTIONS:
             self.crew.hire()
         groups = self._shard_groups(mentions)
@@ -189,8 +187,25 @@ def _batches(window: list[Incoming]) -> Iterator[list[Incoming]]:
 
 def _route(engine: Engine, batch: list[Incoming]) -> blocking.Routed:
     routed = blocking.route_and_report(engine, batch)
-    routed.parcels = [parcel for parcel in routed.parcels if is_routed(parcel)]
+    routed.parcels = _condensed([parcel for parcel in routed.parcels if is_routed(parcel)])
     return routed
+
+
+def _condensed(parcels: list[Parcel]) -> list[Parcel]:
+    """The same, but the first has the updates of all, in one message a shard: far less to hold."""
+    joined = [
+        Message("mentions", b"", b",".join([message.value for message in some]), shard)
+        for shard, some in _by_shard(parcels).items()
+    ]
+    return [Parcel(p.shard, p.id, [] if index else joined) for index, p in enumerate(parcels)]
+
+
+def _by_shard(parcels: list[Parcel]) -> dict[int | None, list[Message]]:
+    found: dict[int | None, list[Message]] = {}
+    for parcel in parcels:
+        for message in parcel.messages:
+            found.setdefault(message.shard, []).append(message)
+    return found
 
 
 def _assign(engine: Engine, values: list[bytes]) -> None:

@@ -1,22 +1,15 @@
 """Linking authors across alternate blocks or by ORCID, on strong evidence, and undoing it."""
 
-from collections.abc import Callable, Collection, Iterable, Sequence
-from dataclasses import dataclass
-from functools import cache
-from typing import TypeVar
+from collections.abc import Sequence
 
 from streamad.edits import Edit
 from streamad.events import Parcel
-from streamad.evidence import orcid_of
-from streamad.ledger import Ledger
 from streamad.mentions import Mention
-from streamad.names import Name, compatible, parse_name
 from streamad.rules import conflict_across_blocks
 from streamad.stages.engine import Engine
 from streamad.stages.membership import Whole, register, relabel, take_up, whole_authors
 from streamad.stages.mending import mend
-from streamad.stages.shortlisting import FEW, shortlists
-from streamad.store.authors import Spelling
+from streamad.stages.seeking import likely_pairs, orcids
 from streamad.store.schedule import LinkJob
 
 # The gap between the two keeps a borderline link from coming and going.
@@ -24,19 +17,6 @@ _LINK_FROM = 0.85
 _UNLINK_BELOW = 0.3
 _SAME_ORCID = 0.99
 _PAIRS_AT_ONCE = 1000
-
-T = TypeVar("T")
-
-
-@dataclass(frozen=True, slots=True)
-class _Seeker:
-    """An author that looks for its other half, and where that might be."""
-
-    author: str
-    mentions: list[Mention]
-    names: set[Name]
-    orcids: set[str]
-    blocks: set[str]
 
 
 def link(engine: Engine, jobs: Sequence[LinkJob]) -> list[Parcel]:
@@ -47,103 +27,10 @@ def link(engine: Engine, jobs: Sequence[LinkJob]) -> list[Parcel]:
         regrouped = {author for job in jobs for author in job.to_link}
         parcels += _unlink(engine, {author for _, author in touched}, regrouped)
     # The published methods stay within their blocks, as their papers do.
-    if engine.settings.method == "profile" and (
-        pairs := _candidates(engine, _seekers(engine, jobs))
-    ):
+    if engine.settings.method == "profile" and (pairs := likely_pairs(engine, jobs)):
         parcels += _join(engine, _choose(engine, pairs))
     engine.store.schedule.finish(jobs)
     return parcels
-
-
-def _orcids(mentions: Iterable[Mention]) -> set[str]:
-    return {f"orcid:{orcid}" for m in mentions if (orcid := orcid_of(m))}
-
-
-def _names(mentions: Iterable[Mention]) -> set[Name]:
-    return {m.parsed for m in {(m.name, m.family): m for m in mentions}.values()}
-
-
-def _seekers(engine: Engine, jobs: Sequence[LinkJob]) -> list[_Seeker]:
-    """Each author notes its alternates before it reads others', so of two, one sees the other."""
-    wanted: dict[str, set[str]] = {}
-    for job in jobs:
-        wanted.setdefault(job.block, set()).update(job.to_link)
-    ledgers = engine.store.blocks.load(focus for focus, authors in wanted.items() if authors)
-    notes: set[tuple[str, Spelling]] = set()
-    outgoing = set()
-    for focus, ledger in ledgers.items():
-        for author in wanted[focus] & ledger.block.authors.keys():
-            members = ledger.block.authors[author].values()
-            for (*_, orcid), m in {(m.name, m.family, orcid_of(m)): m for m in members}.items():
-                keys = (*m.parsed.alternates, f"orcid:{orcid}") if orcid else m.parsed.alternates
-                if keys:
-                    notes.update((key, Spelling(focus, m.name, m.given, m.family)) for key in keys)
-                    outgoing.add(author)
-    engine.store.authors.add_alternates(notes)
-    noted = engine.store.authors.alternates({*ledgers, *(key for key, _ in notes)})
-
-    @cache
-    def noted_names(key: str) -> set[Name]:
-        return {name for _, *printed in noted.get(key, ()) if (name := parse_name(*printed))}
-
-    @cache
-    def blocks_for(name: Name) -> set[str]:
-        others = (other for key in (name.focus, *name.alternates) for other in noted_names(key))
-        fitting = (o.focus for o in others if o.focus != name.focus and compatible(name, o))
-        return {*name.alternates, *fitting}
-
-    seekers = []
-    for focus, ledger in ledgers.items():
-        authors = wanted[focus] if focus in noted else wanted[focus] & outgoing
-        for author in authors & ledger.block.authors.keys():
-            members = ledger.block.authors[author].values()
-            names, orcids = _names(members), _orcids(members)
-            blocks = {spelling.block for key in orcids for spelling in noted.get(key, ())}
-            if blocks := blocks.union(*map(blocks_for, names)) - {focus}:
-                seekers.append(_Seeker(author, list(members), names, orcids, blocks))
-    return seekers
-
-
-def _candidates(engine: Engine, seekers: list[_Seeker]) -> set[tuple[str, str]]:
-    existing = engine.store.blocks.metas(focus for seeker in seekers for focus in seeker.blocks)
-    ledgers = engine.store.blocks.load(existing)
-    names = {focus: _authors_by(_names, ledger) for focus, ledger in ledgers.items()}
-    fitting: dict[tuple[Name, str], set[str]] = {}
-    by_orcid: dict[str, dict[str, set[str]]] = {}
-    pairs: set[tuple[str, str]] = set()
-    crowded: dict[str, set[str]] = {}
-    for seeker in seekers:
-        found: set[str] = set()
-        for focus in seeker.blocks & ledgers.keys():
-            for name in seeker.names:
-                if (name, focus) not in fitting:
-                    fits = (ids for other, ids in names[focus].items() if compatible(name, other))
-                    fitting[name, focus] = set().union(*fits)
-                found |= fitting[name, focus]
-            if seeker.orcids and focus not in by_orcid:
-                by_orcid[focus] = _authors_by(_orcids, ledgers[focus])
-            pairs.update(
-                (seeker.author, a) for o in seeker.orcids for a in by_orcid[focus].get(o, ())
-            )
-        if len(found) > FEW:
-            crowded[seeker.author] = found
-        else:
-            pairs.update((seeker.author, author) for author in found)
-    if crowded:
-        members: dict[str, Collection[Mention]] = {s.author: s.mentions for s in seekers}
-        for ledger in ledgers.values():
-            members.update((a, part.values()) for a, part in ledger.block.authors.items())
-        for author, chosen in shortlists(engine.store, crowded, members).items():
-            pairs.update((author, other) for other in chosen)
-    return {(min(pair), max(pair)) for pair in pairs if pair[0] != pair[1]}
-
-
-def _authors_by(keys: Callable[[Iterable[Mention]], set[T]], ledger: Ledger) -> dict[T, set[str]]:
-    authors: dict[T, set[str]] = {}
-    for author, members in ledger.block.authors.items():
-        for key in keys(members.values()):
-            authors.setdefault(key, set()).add(author)
-    return authors
 
 
 def _scores(engine: Engine, pairs: Sequence[tuple[list[Mention], list[Mention]]]) -> list[float]:
@@ -153,7 +40,7 @@ def _scores(engine: Engine, pairs: Sequence[tuple[list[Mention], list[Mention]]]
         for score in engine.profiles.compare(pairs[start : start + _PAIRS_AT_ONCE], engine.papers)
     ]
     return [
-        max(score, _SAME_ORCID) if (ours := _orcids(a)) and ours & _orcids(b) else score
+        max(score, _SAME_ORCID) if (ours := orcids(a)) and ours & orcids(b) else score
         for score, (a, b) in zip(scores, pairs, strict=True)
     ]
 

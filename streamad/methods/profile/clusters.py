@@ -118,7 +118,7 @@ def line_up(
     return clusters, rows
 
 
-@lru_cache(maxsize=200_000)
+@lru_cache(maxsize=20_000)
 def _self_tokens(name: str, given: str, family: str) -> tuple[int, int]:
     parsed = parse_name(name, given, family)
     return name_tokens(parsed) if parsed else (0, 0)

@@ -64,12 +64,12 @@ def _by_record(slots: frozenset[tuple[str, int]]) -> dict[str, int]:
     return dict(slots)
 
 
-@lru_cache(maxsize=50_000)
+@lru_cache(maxsize=20_000)
 def names_fit(a: frozenset[Name], b: frozenset[Name]) -> bool:
     return all(x is y or compatible(x, y) for x in a for y in b)
 
 
-@lru_cache(maxsize=50_000)
+@lru_cache(maxsize=20_000)
 def fullness(name: Name) -> tuple[bool, int, int, str, bytes]:
     """Sorts the name that says the most first. It leads its cluster."""
     details = name.generation, name.born, name.died, name.native, name.readings
