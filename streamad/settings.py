@@ -72,7 +72,7 @@ class Settings:
         10.0, "engine", "Settle a mention that has been parked this long.", low=0
     )
     cache_mb: int = _setting(
-        768, "engine", "Memory for cached blocks, of a worker or a run.", low=0
+        768, "engine", "Memory for cached blocks. A large run takes a quarter.", low=0
     )
 
     token: str = _setting(

@@ -26,6 +26,8 @@ R = TypeVar("R")
 
 _MOST_BY_DEFAULT = 16
 _AHEAD = 4
+# Bulk work seldom comes back to a block, and each process has much else to hold.
+_CACHE_SHARE = 0.25
 
 
 class Crew:
@@ -49,7 +51,8 @@ class Crew:
         if self._members or wanted == 1:
             return
         url = self._engine.store.connection.url
-        settings = replace(settings, redis_url=url, cache_mb=settings.cache_mb // wanted)
+        cache_mb = int(settings.cache_mb * _CACHE_SHARE / wanted)
+        settings = replace(settings, redis_url=url, cache_mb=cache_mb)
         # Forking shares what is already imported, and needs no importable main module.
         context: Any = multiprocessing.get_context("fork" if sys.platform == "linux" else "spawn")
         for _ in range(wanted):

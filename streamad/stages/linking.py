@@ -16,7 +16,7 @@ from streamad.store.schedule import LinkJob
 _LINK_FROM = 0.85
 _UNLINK_BELOW = 0.3
 _SAME_ORCID = 0.99
-_PAIRS_AT_ONCE = 1000
+_PAIRS_AT_ONCE = 200
 
 
 def link(engine: Engine, jobs: Sequence[LinkJob]) -> list[Parcel]:

@@ -17,9 +17,9 @@ from streamad.store.keys import by_shard, shard_of
 VERSION_DIGITS = 16
 
 # Measured sizes of the Python objects, for the cache's bound.
-_BLOCK_BYTES = 1200
-_ENTRY_BYTES = 750
-_READY_MENTION_BYTES = 1500
+_BLOCK_BYTES, _AUTHOR_BYTES, _ENTRY_BYTES = 1300, 330, 950
+_READY_MENTION_BYTES = 1900
+
 _LARGEST_EACH = 50
 _HOLD_MILLISECONDS = 5000
 # A script takes several times as long for each entry as a plain command, and Redis serves nobody
@@ -170,8 +170,10 @@ class Blocks:
     def _weigh_lent(self) -> None:
         """Ledgers grow while they are in use, so they are weighed only afterwards."""
         for ledger in self._lent:
-            weight = _BLOCK_BYTES + _ENTRY_BYTES * len(ledger.entries) + ledger.block.memo_bytes
-            self._cache[ledger.block.focus] = ledger, weight
+            block = ledger.block
+            weight = _BLOCK_BYTES + _AUTHOR_BYTES * len(block.authors) + block.memo_bytes
+            weight += _ENTRY_BYTES * len(ledger.entries)
+            self._cache[block.focus] = ledger, weight
             self._used += weight
         self._lent = []
 

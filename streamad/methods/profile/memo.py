@@ -17,7 +17,7 @@ _FEW = 12
 _SHORTLIST = 6
 _SEARCHED = 40
 _VAGUE, _ANY = "?", "*"
-_BYTES_PER_AUTHOR, _BYTES_PER_MENTION = 1200, 500
+_BYTES_PER_BLOCK, _BYTES_PER_AUTHOR, _BYTES_PER_MENTION = 1500, 1800, 550
 
 
 class Memo:
@@ -56,7 +56,8 @@ class Memo:
                 memo._enter(known or Known.of(author, members))
         block.changed.clear()
         block.memo_bytes = (
-            _BYTES_PER_AUTHOR * len(memo.known)
+            _BYTES_PER_BLOCK
+            + _BYTES_PER_AUTHOR * len(memo.known)
             + _BYTES_PER_MENTION * block.size
             + memo.index.nbytes
         )
