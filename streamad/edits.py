@@ -17,6 +17,7 @@ from streamad.events import (
 )
 from streamad.ledger import Entry, Ledger
 from streamad.mentions import Mention, status_of
+from streamad.names import filing_of
 
 
 class Edit:
@@ -85,6 +86,7 @@ class Edit:
             mention,
             seq=next_seq(mention.seq, entry.revision, self.now),
             score=None if mention.score is None else round(float(mention.score), 3),
+            filing=mention.filing or (filing_of(mention.parsed) if mention.author else ""),
         )
         others = [other for other in entry.mentions if other.position != mention.position]
         self.put(Entry(entry.record, entry.revision, (*others, mention), entry.dormant))

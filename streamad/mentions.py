@@ -1,5 +1,7 @@
 """A mention: one author slot on one record, and where it is placed."""
 
+from collections.abc import Iterable
+from operator import attrgetter
 from typing import Literal, TypeAlias
 
 from msgspec import Struct
@@ -9,13 +11,16 @@ from streamad.names import Name, parse_name
 Key: TypeAlias = tuple[str, int]
 Status: TypeAlias = Literal["assigned", "parked", "pinned", "not_person", "deleted"]
 
+_PRINTED = attrgetter("name", "given", "family")
+
 
 class Mention(Struct, frozen=True, array_like=True, gc=False):
     """The field order is part of the store's format: add fields at the end, with a default.
 
     ``slot`` is the position, or the first position of an author that the source plainly repeated.
     ``own`` is the packed evidence of this slot alone (affiliation, e-mail, ORCID). ``barred`` holds
-    the authors that a curator said this mention is not.
+    the authors that a curator said this mention is not. ``filing`` is that of ``streamad.names``,
+    or empty where it has not been noted.
     """
 
     record: str
@@ -31,6 +36,7 @@ class Mention(Struct, frozen=True, array_like=True, gc=False):
     score: float | None = None
     reason: str = ""
     seq: int = 0
+    filing: str = ""
 
     @property
     def key(self) -> Key:
@@ -43,6 +49,11 @@ class Mention(Struct, frozen=True, array_like=True, gc=False):
         if name is None:
             raise ValueError(f"{self.name!r} on record {self.record!r} is not a person")
         return name
+
+
+def names_of(mentions: Iterable[Mention]) -> set[Name]:
+    """The distinct parsed names, at less cost than asking each mention for its own."""
+    return {name for printed in set(map(_PRINTED, mentions)) if (name := parse_name(*printed))}
 
 
 def status_of(mention: Mention) -> Status:

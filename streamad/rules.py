@@ -11,7 +11,7 @@ from collections.abc import Iterable, Sequence
 from itertools import combinations
 
 from streamad.deciding import Cluster
-from streamad.mentions import Mention
+from streamad.mentions import Mention, names_of
 from streamad.names import Name, compatible, parse_name
 
 
@@ -30,6 +30,7 @@ class Claims:
         self.update(mentions)
 
     def update(self, mentions: Iterable[Mention]) -> None:
+        unpinned = []
         for mention in mentions:
             self.slots[mention.record] = mention.slot
             if mention.author is not None:
@@ -40,7 +41,8 @@ class Claims:
                 self.pin = mention.author
                 self.pinned_names.add(mention.parsed)
             else:
-                self.names.add(mention.parsed)
+                unpinned.append(mention)
+        self.names |= names_of(unpinned)
 
     def conflict(self, other: "Claims", *, ignoring_pins: bool = False) -> str | None:
         """The rule that keeps two groups of one block apart: pin, barred, same_record or name."""
@@ -93,13 +95,10 @@ def broken_rule(mentions: Sequence[Mention]) -> str | None:
     if len(mentions) < 2:
         return None
     slots: dict[str, int] = {}
-    printed = {}
-    for mention in mentions:
-        if not mention.pinned:
-            if slots.setdefault(mention.record, mention.slot) != mention.slot:
-                return "same_record"
-            printed[mention.name, mention.given, mention.family] = mention
-    names = {mention.parsed for mention in printed.values()}
+    unpinned = [mention for mention in mentions if not mention.pinned]
+    if any(slots.setdefault(m.record, m.slot) != m.slot for m in unpinned):
+        return "same_record"
+    names = names_of(unpinned)
     return None if all(compatible(a, b) for a, b in combinations(names, 2)) else "name"
 
 

@@ -8,6 +8,7 @@ from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from functools import lru_cache
 from hashlib import blake2b
+from struct import iter_unpack
 from urllib.parse import unquote
 
 from streamad.evidence.words import split
@@ -49,20 +50,23 @@ def orcid_identifier(text: str) -> int:
     return ORCID << KIND_SHIFT | int(digits)
 
 
-def own_orcid(own: bytes) -> int:
-    """The identifier of the ORCID in a mention's own evidence, or 0."""
-    # An ORCID is packed first, and an identifier's last byte is its kind.
-    return int.from_bytes(own[1:9], "little") if own and own[0] and own[8] == ORCID else 0
+def orcids_among(packed: bytes) -> set[int]:
+    """The ORCIDs among identifiers that are packed end to end."""
+    if ORCID not in packed[7::8]:  # An identifier's last byte is its kind.
+        return set()
+    return {each for (each,) in set(iter_unpack("<Q", packed)) if each >> KIND_SHIFT == ORCID}
 
 
 def orcid_of(mention: Mention) -> str:
     """The mention's ORCID as ``0000-0000-0000-0000``, or "" if it has no valid one."""
-    return _printed_orcid(orcid) if (orcid := own_orcid(mention.own)) else ""
+    own = mention.own
+    # An ORCID is packed first.
+    return _printed_orcid(own[1:9]) if own and own[0] and own[8] == ORCID else ""
 
 
 @lru_cache(maxsize=20_000)
-def _printed_orcid(identifier: int) -> str:
-    digits = f"{identifier - (ORCID << KIND_SHIFT):015}"
+def _printed_orcid(packed: bytes) -> str:
+    digits = f"{int.from_bytes(packed[:7], 'little'):015}"
     digits += _check_digit(digits)
     return "-".join(digits[i : i + 4] for i in range(0, 16, 4))
 

@@ -22,7 +22,7 @@ from streamad.triggers import fire, rebuild_from, triggered
 
 _BATCH_BLOCKS = 4000
 _BATCH_MENTIONS = 20_000
-# Each batch of link jobs reads the same large blocks, so without a stream to serve, they are larger.
+# Each batch of link jobs reads the same large blocks, so they are larger with no stream to serve.
 _BULK_LINK_JOBS = 8000
 _RETRY_SECONDS = 60
 _RETRY_KILLER_SECONDS = 3600

@@ -7,7 +7,7 @@ from typing import TypeVar
 
 from streamad.evidence import orcid_of
 from streamad.ledger import Ledger
-from streamad.mentions import Mention
+from streamad.mentions import Mention, names_of
 from streamad.names import Name, NameIndex, parse_name
 from streamad.stages.engine import Engine
 from streamad.stages.shortlisting import FEW, shortlists
@@ -35,10 +35,6 @@ def likely_pairs(engine: Engine, jobs: Sequence[LinkJob]) -> set[tuple[str, str]
 
 def orcids(mentions: Iterable[Mention]) -> set[str]:
     return {f"orcid:{orcid}" for m in mentions if (orcid := orcid_of(m))}
-
-
-def _names(mentions: Iterable[Mention]) -> set[Name]:
-    return {m.parsed for m in {(m.name, m.family): m for m in mentions}.values()}
 
 
 def _seekers(engine: Engine, jobs: Sequence[LinkJob]) -> list[_Seeker]:
@@ -76,7 +72,7 @@ def _seekers(engine: Engine, jobs: Sequence[LinkJob]) -> list[_Seeker]:
         authors = wanted[focus] if focus in noted else wanted[focus] & outgoing
         for author in authors & ledger.block.authors.keys():
             members = ledger.block.authors[author].values()
-            names, held = _names(members), orcids(members)
+            names, held = names_of(members), orcids(members)
             blocks = {spelling.block for key in held for spelling in noted.get(key, ())}
             if blocks := blocks.union(*map(blocks_for, names)) - {focus}:
                 seekers.append(_Seeker(author, list(members), names, held, blocks))
@@ -86,7 +82,7 @@ def _seekers(engine: Engine, jobs: Sequence[LinkJob]) -> list[_Seeker]:
 def _candidates(engine: Engine, seekers: list[_Seeker]) -> set[tuple[str, str]]:
     existing = engine.store.blocks.metas(focus for seeker in seekers for focus in seeker.blocks)
     ledgers = engine.store.blocks.load(existing)
-    names = {focus: _authors_by(_names, ledger) for focus, ledger in ledgers.items()}
+    names = {focus: _authors_by(names_of, ledger) for focus, ledger in ledgers.items()}
     indexes = {focus: NameIndex(found) for focus, found in names.items()}
     fitting: dict[tuple[Name, str], set[str]] = {}
     by_orcid: dict[str, dict[str, set[str]]] = {}

@@ -1,18 +1,15 @@
 """Matches arriving mentions to existing authors, or parks them."""
 
-from collections.abc import Iterator, Sequence
 from itertools import islice
 from math import exp
-
-import numpy as np
 
 from streamad.deciding import Match
 from streamad.evidence.identifiers import KIND_SHIFT, REASONS
 from streamad.mentions import Key
-from streamad.methods.profile.arrays import Ints
 from streamad.methods.profile.known import Known
 from streamad.methods.profile.meeting import Meeting
 from streamad.methods.profile.seeds import Seed
+from streamad.methods.profile.weighing import Odds
 
 # In log odds: how far above the threshold, and above the runner-up, a match must be.
 _CAUTION = 0.5
@@ -22,31 +19,16 @@ NO_TIE = max(REASONS) + 1
 TIES = {_REPEAT: "repeat", **REASONS}
 
 
-def shortlisted_pairs(meetings: Sequence[Meeting], rows: Ints) -> tuple[Ints, Ints]:
-    """The rows of each newcomer and its shortlist, given lineups of authors, then newcomers."""
-    a: list[int] = []
-    b: list[int] = []
-    start = 0
-    for meeting in meetings:
-        number = {known: start + index for index, known in enumerate(meeting.authors)}
-        start += len(number)
-        for shortlist in meeting.shortlists:
-            a += [start] * len(shortlist)
-            b += [number[known] for known in shortlist]
-            start += 1
-    return rows[np.array(a, np.int64)], rows[np.array(b, np.int64)]
-
-
-def match_newcomers(meeting: Meeting, odds: Iterator[float], least: float) -> dict[Key, Match]:
-    """``odds`` yields the scores of the shortlists. The surest newcomers choose first."""
+def match_newcomers(meeting: Meeting, odds: Odds, least: float) -> dict[Key, Match]:
+    """The surest newcomers choose first."""
     options = [
         sorted(
             [
                 (tie(seed, meeting.authors[known]), -score, known.place(), known)
-                for known, score in zip(shortlist, islice(odds, len(shortlist)), strict=True)
+                for known, score in zip(shortlist, scores, strict=True)
             ]
         )
-        for seed, shortlist in zip(meeting.newcomers, meeting.shortlists, strict=True)
+        for seed, shortlist, scores in zip(meeting.newcomers, meeting.shortlists, odds, strict=True)
     ]
     held = {known: seed.traits for known, seed in meeting.authors.items()}
     matches: dict[Key, Match] = {}

@@ -1,45 +1,69 @@
 """What is remembered of one existing author between calls."""
 
 from collections.abc import Mapping, Sequence
+from operator import attrgetter
 from zlib import crc32
 
 from msgspec import Struct
 
-from streamad.evidence.identifiers import own_orcid
-from streamad.mentions import Key, Mention
+from streamad.evidence.identifiers import orcids_among
+from streamad.mentions import Key, Mention, names_of
 from streamad.methods.profile.seeds import Seed
 from streamad.methods.profile.traits import Traits, fullness, names_fit
-from streamad.names import Name, parse_name
+from streamad.names import Name, filing_of
 
 SAMPLE = 32
 """An author's profile is read from this many mentions at most, so a prolific one costs no more."""
 
+_RECORD_AND_SLOT, _BARRED = attrgetter("record", "slot"), attrgetter("barred")
+
 
 class Known(Struct, eq=False, gc=False):
-    """Names and size are always current. The rest follows on ``read``, for likely authors only."""
+    """``filing`` and ``size`` are always current, and names are parsed when first asked for. The
+    rest follows on ``read``, for likely authors only.
+    """
 
     author: str
-    lead: Name
-    names: frozenset[Name]
+    filing: str
     size: int
     last: Mention
     unread: list[Mention]
-    ranked: list[tuple[int, Key, Mention]] = []
+    parsed: tuple[Name, frozenset[Name]] | None = None
+    ranked: Sequence[tuple[int, Key, Mention]] = ()
     sample: Sequence[Mention] = ()
     evidence: dict[str, bytes] = {}
     slots: dict[str, int] = {}
-    identifiers: bytearray = bytearray()
+    identifiers: bytes = b""
     orcids: frozenset[int] = frozenset()
     barred: frozenset[str] = frozenset()
 
     @classmethod
     def of(cls, author: str, members: Mapping[Key, Mention]) -> "Known":
         mentions = list(members.values())
-        names = _names(mentions)
-        if len(names) > 1 and any(mention.pinned for mention in mentions):
-            names = _agreeing(mentions)
-        lead = min(names, key=fullness) if len(names) > 1 else next(iter(names))
-        return cls(author, lead, names, len(mentions), mentions[-1], mentions)
+        first = mentions[0].filing
+        known = cls(author, first, len(mentions), mentions[-1], mentions)
+        if not first or (len(mentions) > 1 and len({m.filing for m in mentions}) > 1):
+            known.filing = filing_of(known.lead)
+        return known
+
+    @property
+    def lead(self) -> Name:
+        return (self.parsed or self._parse())[0]
+
+    @property
+    def names(self) -> frozenset[Name]:
+        return (self.parsed or self._parse())[1]
+
+    def _parse(self) -> tuple[Name, frozenset[Name]]:
+        """Only before the first ``read``, while all members are unread."""
+        names = _names(self.unread)
+        if len(names) > 1 and any(mention.pinned for mention in self.unread):
+            names = _agreeing(self.unread)
+        return self._set_names(names)
+
+    def _set_names(self, names: frozenset[Name]) -> tuple[Name, frozenset[Name]]:
+        self.parsed = min(names, key=fullness) if len(names) > 1 else next(iter(names)), names
+        return self.parsed
 
     def follow(self, members: dict[Key, Mention]) -> bool:
         """Take in the mentions added since. False if any was removed or pinned: start afresh."""
@@ -54,8 +78,7 @@ class Known(Struct, eq=False, gc=False):
             return False
         if added:
             if not (names := _names(added)) <= self.names:
-                self.names |= names
-                self.lead = min(self.names, key=fullness)
+                self.filing = filing_of(self._set_names(self.names | names)[0])
             self.size, self.last = len(members), added[0]
             self.unread += added
         return True
@@ -63,18 +86,21 @@ class Known(Struct, eq=False, gc=False):
     def read(self) -> None:
         """The sample is the mentions that hash lowest, whatever order they came in."""
         unread = self.unread
-        self.slots.update([(m.record, m.slot) for m in unread])
-        self.barred = self.barred.union(*[m.barred for m in unread if m.barred])
-        owns = [m.own for m in unread if m.own]
-        self.identifiers += b"".join([own[1 : 1 + 8 * own[0]] for own in owns])
-        self.orcids = self.orcids.union(filter(None, map(own_orcid, owns)))
+        if not self.parsed:
+            self._parse()
+        self.slots.update(map(_RECORD_AND_SLOT, unread))
+        self.barred = self.barred.union(*filter(None, map(_BARRED, unread)))
+        packed = b"".join([own[1 : 1 + 8 * own[0]] for m in unread if (own := m.own)])
+        self.identifiers += packed
+        if orcids := orcids_among(packed):
+            self.orcids |= orcids
         hashes = [crc32(m.record.encode()) for m in unread]
         cut = sorted(hashes)[:SAMPLE][-1] if hashes else 0
-        self.ranked += [(h, m.key, m) for h, m in zip(hashes, unread, strict=True) if h <= cut]
-        self.ranked.sort()
-        del self.ranked[SAMPLE:]
+        low = [(h, m.key, m) for h, m in zip(hashes, unread, strict=True) if h <= cut]
+        self.ranked = sorted([*self.ranked, *low])[:SAMPLE]
         self.sample = [mention for _, _, mention in self.ranked]
-        self.evidence = {m.record: self.evidence.get(m.record, b"") for m in self.sample}
+        if held := self.evidence:
+            self.evidence = {m.record: held[m.record] for m in self.sample if m.record in held}
         self.unread = []
 
     def place(self) -> Key:
@@ -84,7 +110,7 @@ class Known(Struct, eq=False, gc=False):
     def holds(self, identifier: int) -> bool:
         return identifier.to_bytes(8, "little") in self.identifiers
 
-    def seed(self, records: set[str], identifiers: set[int]) -> Seed:
+    def seed(self, records: set[str], identifiers: set[int], depth: int = SAMPLE) -> Seed:
         """The author as a seed, to meet mentions with these records and identifiers."""
         traits = Traits(
             self.names,
@@ -95,7 +121,7 @@ class Known(Struct, eq=False, gc=False):
             self.orcids,
         )
         held = sorted(filter(self.holds, identifiers))
-        return Seed((), self.sample, self.size, self.lead, traits, held)
+        return Seed((), self.sample[:depth], self.size, self.lead, traits, held)
 
 
 def _agreeing(mentions: list[Mention]) -> frozenset[Name]:
@@ -108,5 +134,4 @@ def _agreeing(mentions: list[Mention]) -> frozenset[Name]:
 
 
 def _names(mentions: list[Mention]) -> frozenset[Name]:
-    printed = {(mention.name, mention.given, mention.family) for mention in mentions}
-    return frozenset([name for form in printed if (name := parse_name(*form))])
+    return frozenset(names_of(mentions))

@@ -1,17 +1,17 @@
 """Brings new mentions together with the existing authors that they could be."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Sequence
 from typing import NamedTuple
+
+from msgspec.structs import replace
 
 from streamad.blocks import Block
 from streamad.mentions import Mention
 from streamad.methods.profile.clusters import Fetch
-from streamad.methods.profile.known import Known
+from streamad.methods.profile.known import SAMPLE, Known
 from streamad.methods.profile.memo import Memo
 from streamad.methods.profile.seeds import Seed, join_seeds, mention_seeds
 from streamad.model.background import Background
-
-_SLAB_MENTIONS = 4000
 
 
 class Meeting(NamedTuple):
@@ -22,53 +22,72 @@ class Meeting(NamedTuple):
     shortlists: list[list[Known]]
     authors: dict[Known, Seed]
 
+    def in_full(self, chosen: Sequence[int]) -> "Meeting":
+        """The meeting of only these newcomers, with their authors' whole samples."""
+        shortlists = [self.shortlists[index] for index in chosen]
+        present = set().union(*shortlists)
+        authors = {k: replace(s, sample=k.sample) for k, s in self.authors.items() if k in present}
+        return Meeting(self.memo, [self.newcomers[i] for i in chosen], shortlists, authors)
+
 
 def meet(
-    arrivals: Sequence[tuple[Block, Sequence[Mention]]], fetch: Fetch, background: Background
+    arrivals: Sequence[tuple[Block, Sequence[Mention]]],
+    fetch: Fetch,
+    background: Background,
+    depths: Sequence[int] = (),
 ) -> tuple[list[Meeting], dict[str, bytes]]:
-    """The meetings, and the evidence that they need, which takes one fetch."""
+    """The meetings, and the evidence that they need, which takes one fetch.
+
+    ``depths`` says for each block how much of an author's sample to use. The default is all.
+    """
+    depths = depths or [SAMPLE] * len(arrivals)
     memos = [Memo.of(block) for block, _ in arrivals]
     seeds = [join_seeds(mention_seeds(mentions, every_slot=True)) for _, mentions in arrivals]
-    wanted: list[Known] = []
-    arriving_records: set[str] = set()
-    for memo, newcomers, (_, mentions) in zip(memos, seeds, arrivals, strict=True):
-        wanted += (found := memo.wanted({seed.lead for seed in newcomers}))
+    wanted: list[tuple[Known, int]] = []
+    records: set[str] = set()
+    for memo, newcomers, (_, mentions), depth in zip(memos, seeds, arrivals, depths, strict=True):
+        found = memo.wanted({seed.lead for seed in newcomers})
+        wanted += [(known, SAMPLE if known in memo.stale else depth) for known in found]
         if found or memo.crowded:
-            arriving_records.update([mention.record for mention in mentions])
-    evidence = _read(wanted, arriving_records, fetch)
+            records.update([mention.record for mention in mentions])
+    evidence = _read(wanted, records, fetch)
 
     meetings = []
-    cached: dict[str, bytes] = {}
-    for memo, newcomers, (_, mentions) in zip(memos, seeds, arrivals, strict=True):
+    for memo, newcomers, (_, mentions), depth in zip(memos, seeds, arrivals, depths, strict=True):
         shortlists = memo.shortlists(newcomers, evidence, background)
         sought: dict[Known, set[int]] = {}
         for seed, shortlist in zip(newcomers, shortlists, strict=True):
             for known in shortlist:
                 sought.setdefault(known, set()).update(seed.identifiers)
         arriving = {mention.record for mention in mentions}
-        authors = {k: k.seed(arriving, sought[k]) for k in sorted(sought, key=Known.place)}
-        for known in authors:
-            cached.update(known.evidence)
+        authors = {k: k.seed(arriving, sought[k], depth) for k in sorted(sought, key=Known.place)}
         meetings.append(Meeting(memo, newcomers, shortlists, authors))
-    return meetings, cached | evidence
+    return meetings, _held(meetings) | evidence
+
+
+def read_in_full(meetings: Sequence[Meeting], fetch: Fetch) -> dict[str, bytes]:
+    """The evidence of the authors' whole samples, for meetings made by ``in_full``."""
+    _read([(known, SAMPLE) for meeting in meetings for known in meeting.authors], set(), fetch)
+    return _held(meetings)
 
 
 def prepare_meetings(blocks: Sequence[Block], fetch: Fetch) -> None:
     """Do now what ``meet`` would have to do if every author of these blocks published again."""
     memos = [Memo.of(block) for block in blocks]
     wanted = [memo.wanted({known.lead for known in memo.known.values()}) for memo in memos]
-    _read([known for found in wanted for known in found], set(), fetch)
+    _read([(known, SAMPLE) for found in wanted for known in found], set(), fetch)
     for memo in memos:
         memo.index_stale()
 
 
-def _read(authors: list[Known], records: set[str], fetch: Fetch) -> dict[str, bytes]:
+def _read(wanted: Iterable[tuple[Known, int]], records: set[str], fetch: Fetch) -> dict[str, bytes]:
     """Give the authors the evidence that they lack. Returns that, and these records' too."""
     refreshed = []
-    for known in authors:
+    for known, depth in wanted:
         if known.unread:
             known.read()
-        if lacking := [record for record, packed in known.evidence.items() if not packed]:
+        has = known.evidence.get
+        if lacking := [m.record for m in known.sample[:depth] if not has(m.record)]:
             refreshed.append((known, lacking))
     missing = list(records.union(*[lacking for _, lacking in refreshed]))
     evidence = dict(zip(missing, fetch(missing), strict=True)) if missing else {}
@@ -77,15 +96,9 @@ def _read(authors: list[Known], records: set[str], fetch: Fetch) -> dict[str, by
     return evidence
 
 
-def slabs(meetings: Sequence[Meeting]) -> Iterator[list[Meeting]]:
-    """The meetings that have authors, in order, in lots whose profiles take little memory."""
-    slab, size = [], 0
+def _held(meetings: Sequence[Meeting]) -> dict[str, bytes]:
+    evidence: dict[str, bytes] = {}
     for meeting in meetings:
-        if meeting.authors:
-            slab.append(meeting)
-            size += len(meeting.newcomers) + sum([len(s.sample) for s in meeting.authors.values()])
-        if size >= _SLAB_MENTIONS:
-            yield slab
-            slab, size = [], 0
-    if slab:
-        yield slab
+        for known in meeting.authors:
+            evidence.update(known.evidence)
+    return evidence

@@ -1,17 +1,17 @@
 """A block's memo: finds the few authors that a new mention could be, without walking the block."""
 
 from collections.abc import Iterable, Mapping, Sequence
+from functools import lru_cache
 
 from streamad.blocks import Block
 from streamad.evidence.packing import own_tokens
 from streamad.methods.profile.clusters import Lineup
 from streamad.methods.profile.index import TokenIndex
 from streamad.methods.profile.known import Known
-from streamad.methods.profile.roster import is_vague
 from streamad.methods.profile.seeds import Seed
-from streamad.methods.profile.traits import kin_key, names_fit
+from streamad.methods.profile.traits import names_fit
 from streamad.model.background import Background
-from streamad.names import Name
+from streamad.names import Name, is_vague, kin_key, read_filing
 
 _FEW = 12
 _SHORTLIST = 6
@@ -134,7 +134,7 @@ class Memo:
             numbers.append(self.numbers[known.author])
             packed.append(b"".join(parts) + known.identifiers[length:])
             self.indexed[known] = set(known.evidence), len(known.identifiers)
-            for key in _offered(known.lead):
+            for key in _kin_and_pools(known.filing)[1]:
                 rival = self.largest.get(key)
                 if (
                     not rival
@@ -147,27 +147,31 @@ class Memo:
 
     def _enter(self, known: Known) -> None:
         self.known[known.author] = known
-        counts = self.census.setdefault(kin_key(known.lead), [0, 0])
+        kin, pools = _kin_and_pools(known.filing)
+        counts = self.census.setdefault(kin, [0, 0])
         counts[0] += known.size
         counts[1] += 1
-        for key in _offered(known.lead):
+        for key in pools:
             self.pools.setdefault(key, set()).add(known)
             if key in self.crowded:
                 self.stale.add(known)
 
     def _leave(self, known: Known) -> None:
-        counts = self.census[kin := kin_key(known.lead)]
+        kin, pools = _kin_and_pools(known.filing)
+        counts = self.census[kin]
         counts[0] -= known.size
         counts[1] -= 1
         if not counts[1]:
             del self.census[kin]
-        for key in _offered(known.lead):
+        for key in pools:
             self.pools[key].discard(known)
         self.stale.discard(known)
 
 
-def _offered(name: Name) -> tuple[str, ...]:
-    return (_ANY, _VAGUE) if is_vague(name) else (_ANY, *name.given_keys)
+@lru_cache(maxsize=20_000)
+def _kin_and_pools(filing: str) -> tuple[str, tuple[str, ...]]:
+    kin, keys = read_filing(filing)
+    return kin, (_ANY, *(keys or [_VAGUE]))
 
 
 def _sought(name: Name) -> tuple[str, ...]:

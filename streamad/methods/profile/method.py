@@ -9,15 +9,15 @@ from streamad.blocks import Block
 from streamad.deciding import Cluster, Match, Papers, Placed
 from streamad.errors import UsageError
 from streamad.mentions import Mention
-from streamad.methods.profile.arrival import match_newcomers, shortlisted_pairs
+from streamad.methods.profile.arrival import match_newcomers
 from streamad.methods.profile.clusters import Lineup, line_up
 from streamad.methods.profile.comparison import compare_groups
 from streamad.methods.profile.explanation import Explanation, explain_mention
 from streamad.methods.profile.features import FEATURES
-from streamad.methods.profile.meeting import meet, prepare_meetings, slabs
+from streamad.methods.profile.meeting import meet, prepare_meetings
 from streamad.methods.profile.merging import merge_clusters
-from streamad.methods.profile.scoring import score_pairs
 from streamad.methods.profile.seeds import join_seeds, mention_seeds
+from streamad.methods.profile.weighing import weigh
 from streamad.model import Model
 from streamad.model.scorer import probability
 
@@ -34,17 +34,9 @@ class ProfileMethod:
     def assign(
         self, arrivals: Sequence[tuple[Block, Sequence[Mention]]], papers: Papers
     ) -> list[list[Match]]:
-        background = self._model.background
-        meetings, evidence = meet(arrivals, papers.evidence, background)
-        scores: list[float] = []
-        for busy in slabs(meetings):
-            lineups = [m.memo.lineup([*m.authors.values(), *m.newcomers], m.authors) for m in busy]
-            clusters, rows = line_up(lineups, evidence, papers.evidence, background)
-            a, b = shortlisted_pairs(busy, rows)
-            scores += score_pairs(clusters, a, b, self._model.scorer).tolist()
-        odds = iter(scores)
+        weighed = weigh(arrivals, papers.evidence, self._model, self._least)
         answers = []
-        for meeting, (_, mentions) in zip(meetings, arrivals, strict=True):
+        for (meeting, odds), (_, mentions) in zip(weighed, arrivals, strict=True):
             matches = match_newcomers(meeting, odds, self._least)
             answers.append([matches[mention.key] for mention in mentions])
         return answers

@@ -11,10 +11,10 @@ from typing import TypeAlias
 import numpy as np
 
 from streamad.methods.profile.arrays import Flags, Ints
-from streamad.methods.profile.traits import fullness, kin_key
+from streamad.methods.profile.traits import fullness
 from streamad.model.background import Background
 from streamad.model.scorer import Floats
-from streamad.names import AGREEMENT_FEATURES, Name, agreement, compatible
+from streamad.names import AGREEMENT_FEATURES, Name, agreement, compatible, is_vague, kin_key
 
 Census: TypeAlias = Mapping[str, Sequence[int]]
 """For each kin key, numbers of mentions and of clusters."""
@@ -75,10 +75,6 @@ class Roster:
 
 
 _INCOMPATIBLE = (0.0,) * (1 + len(AGREEMENT_FEATURES))
-
-
-def is_vague(name: Name) -> bool:
-    return name.initials_only or not name.given_keys
 
 
 def _describe(name: Name, background: Background) -> tuple[float, ...]:

@@ -75,10 +75,3 @@ def fullness(name: Name) -> tuple[bool, int, int, str, bytes]:
     details = name.generation, name.born, name.died, name.native, name.readings
     rest = encode(details, order="deterministic")
     return name.initials_only, -len(name.given), -len(name.full), name.full, rest
-
-
-def kin_key(name: Name) -> str:
-    """Within a block, kin share the first given name, or else all their initials."""
-    if name.initials_only:
-        return ".".join(word[:1] for word in name.given)
-    return name.given[0] if name.given else ""

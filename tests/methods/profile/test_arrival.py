@@ -3,6 +3,8 @@ from msgspec.structs import replace
 
 from streamad.blocks import Block
 from streamad.methods.profile.known import SAMPLE
+from streamad.methods.profile.weighing import GLANCE
+from streamad.names import filing_of
 from streamad.records import Slot
 from tests.support.scholars import ORCIDS, Shelf, block_of, career, keys, method
 
@@ -69,9 +71,35 @@ def test_a_prolific_author_costs_a_bounded_fetch_and_then_none():
     shelf = Shelf([*known, first, second, *others])
     block = block_of(shelf.first_authors(known + others), placed=True)
     method().assign([(block, shelf.first_authors([first]))], shelf)
-    assert shelf.fetched == SAMPLE + 1
+    assert shelf.fetched == GLANCE + 1
     method().assign([(block, shelf.first_authors([second]))], shelf)
-    assert shelf.fetched == SAMPLE + 2
+    assert shelf.fetched == GLANCE + 2
+
+
+def test_a_paper_in_doubt_is_weighed_against_the_whole_sample():
+    known, stranger = career("a", NAME, 300), career("b", NAME, 1)
+    shelf = Shelf(known + stranger)
+    block = block_of(shelf.first_authors(known), placed=True)
+    ((match,),) = method().assign([(block, shelf.first_authors(stranger))], shelf)
+    assert (match.reason, shelf.fetched) == ("low_score", SAMPLE + 1)
+
+
+def test_a_block_answers_alike_with_its_filings_noted_on_all_some_or_no_mentions():
+    names = [NAME, "W. Wang", "Wu Wang", "Wei-Ling Wang", "William Wang", "Will Wang"]
+    careers = [career(f"p{n}", name, 5) for n, name in enumerate(names)]
+    careers[0][0] = career("p0", "W. Wang", 1)[0]
+    shelf = Shelf([record for records in careers for record in records])
+    placed = list(block_of(shelf.first_authors([r for rs in careers for r in rs[:4]]), placed=True))
+    probes = shelf.first_authors([records[4] for records in careers])
+    answers = []
+    for every in (1, 3, 1000):
+        noted = [
+            m if (index + 1) % every else replace(m, filing=filing_of(m.parsed))
+            for index, m in enumerate(placed)
+        ]
+        answers += method().assign([(block_of(noted), probes)], shelf)
+    assert [match.author for match in answers[0]] == [f"p{n}" for n in range(len(names))]
+    assert answers[0] == answers[1] == answers[2]
 
 
 @pytest.mark.parametrize("others", [2, 60])

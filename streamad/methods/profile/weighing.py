@@ -1,0 +1,99 @@
+"""Scores arriving mentions against their shortlists: at a glance, then in full where in doubt."""
+
+from collections.abc import Iterator, Sequence
+from itertools import islice
+from typing import TypeAlias
+
+import numpy as np
+
+from streamad.blocks import Block
+from streamad.mentions import Mention
+from streamad.methods.profile.arrays import Ints
+from streamad.methods.profile.clusters import Fetch, line_up
+from streamad.methods.profile.known import SAMPLE
+from streamad.methods.profile.meeting import Meeting, meet, read_in_full
+from streamad.methods.profile.scoring import score_pairs
+from streamad.model import Model
+
+Odds: TypeAlias = list[list[float]]
+"""For each newcomer of a meeting, the log odds of each author on its shortlist."""
+
+GLANCE = 6
+"""How many of an author's sampled mentions a first look reads."""
+
+# In log odds: how far above the threshold, and above the runner-up, a glance must be to stand.
+_SURE = 2.0
+_CLEAR = 3.0
+# In a flood, nearly every author has some newcomer in doubt, so a glance would save nothing.
+_FLOOD_SHARE = 0.25
+_SLAB_MENTIONS = 4000
+
+
+def weigh(
+    arrivals: Sequence[tuple[Block, Sequence[Mention]]], fetch: Fetch, model: Model, least: float
+) -> list[tuple[Meeting, Odds]]:
+    depths = [SAMPLE if len(new) > _FLOOD_SHARE * b.size else GLANCE for b, new in arrivals]
+    meetings, evidence = meet(arrivals, fetch, model.background, depths)
+    weighed = list(zip(meetings, _score(meetings, evidence, fetch, model), strict=True))
+    doubts = [(m, odds, chosen) for m, odds in weighed if (chosen := _in_doubt(m, odds, least))]
+    again = [meeting.in_full(chosen) for meeting, _, chosen in doubts]
+    evidence |= read_in_full(again, fetch)
+    for (_, odds, chosen), better in zip(
+        doubts, _score(again, evidence, fetch, model), strict=True
+    ):
+        for index, scores in zip(chosen, better, strict=True):
+            odds[index] = scores
+    return weighed
+
+
+def _in_doubt(meeting: Meeting, odds: Odds, least: float) -> list[int]:
+    """The newcomers without a plain winner, of whose authors there is more to read."""
+    skimmed = {k for k, seed in meeting.authors.items() if len(seed.sample) < len(k.sample)}
+    chosen = []
+    for index, shortlist in enumerate(meeting.shortlists):
+        if not skimmed.isdisjoint(shortlist):
+            *others, best = sorted(odds[index])
+            if best < least + _SURE or (others and best - others[-1] < _CLEAR):
+                chosen.append(index)
+    return chosen
+
+
+def _score(
+    meetings: Sequence[Meeting], evidence: dict[str, bytes], fetch: Fetch, model: Model
+) -> list[Odds]:
+    scores: list[float] = []
+    for slab in _slabs(meetings):
+        lineups = [m.memo.lineup([*m.authors.values(), *m.newcomers], m.authors) for m in slab]
+        clusters, rows = line_up(lineups, evidence, fetch, model.background)
+        scores += score_pairs(clusters, *_shortlisted_pairs(slab, rows), model.scorer).tolist()
+    each = iter(scores)
+    return [[list(islice(each, len(shortlist))) for shortlist in m.shortlists] for m in meetings]
+
+
+def _slabs(meetings: Sequence[Meeting]) -> Iterator[list[Meeting]]:
+    """The meetings that have authors, in order, in lots whose profiles take little memory."""
+    slab, size = [], 0
+    for meeting in meetings:
+        if meeting.authors:
+            slab.append(meeting)
+            size += len(meeting.newcomers) + sum([len(s.sample) for s in meeting.authors.values()])
+        if size >= _SLAB_MENTIONS:
+            yield slab
+            slab, size = [], 0
+    if slab:
+        yield slab
+
+
+def _shortlisted_pairs(meetings: Sequence[Meeting], rows: Ints) -> tuple[Ints, Ints]:
+    """The rows of each newcomer and its shortlist, given lineups of authors, then newcomers."""
+    a: list[int] = []
+    b: list[int] = []
+    start = 0
+    for meeting in meetings:
+        number = {known: start + index for index, known in enumerate(meeting.authors)}
+        start += len(number)
+        for shortlist in meeting.shortlists:
+            a += [start] * len(shortlist)
+            b += [number[known] for known in shortlist]
+            start += 1
+    return rows[np.array(a, np.int64)], rows[np.array(b, np.int64)]
