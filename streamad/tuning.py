@@ -1,8 +1,9 @@
-"""Settings of the interpreter and of numpy for a process of our own. The library changes none."""
+"""Tuning of numpy, the collector and the allocator, for a process that is our own."""
 
 import gc
 import os
 import re
+import sys
 from contextlib import suppress
 
 # As numpy 2.4 names them, then as earlier versions do. It passes over a name that it lacks.
@@ -42,3 +43,11 @@ def leave_to_exit(large: object) -> None:
     """Let the process end without freeing this piece by piece. A later call frees it after all."""
     _left[:] = _left, large
     gc.freeze()
+
+
+def release_free_memory() -> None:
+    """Between phases. glibc keeps what large arrays freed, and small objects cannot reuse it."""
+    import ctypes
+
+    if sys.platform == "linux" and (trim := getattr(ctypes.CDLL(None), "malloc_trim", None)):
+        trim(0)

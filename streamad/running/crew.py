@@ -19,7 +19,7 @@ from streamad.settings import Settings
 from streamad.stages import Engine
 from streamad.store import Store
 from streamad.store.connection import Connection
-from streamad.tuning import collect_rarely
+from streamad.tuning import collect_rarely, release_free_memory
 
 T = TypeVar("T")
 R = TypeVar("R")
@@ -104,6 +104,12 @@ class Crew:
             if busy:
                 self.close()
 
+    def slim(self) -> None:
+        """Give back the memory that the last phase has freed."""
+        if self._members:
+            release_free_memory()
+            list(self.map(_slim, range(self.size), in_turn=True))
+
     def close(self) -> None:
         """Whatever a process had not committed is still listed in the store as work to do."""
         for process in self._members.values():
@@ -112,6 +118,10 @@ class Crew:
             process.join()
             pipe.close()
         self._members = {}
+
+
+def _slim(_engine: Engine, _turn: int) -> None:
+    release_free_memory()
 
 
 def _cores() -> int:

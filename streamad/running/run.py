@@ -96,6 +96,7 @@ class Run:
         groups = self._shard_groups(parked)
         for done, _ in enumerate(self.crew.map(recluster.settle_now, groups, in_turn=True), 1):
             self.report("Reclustering", done, len(groups))
+        self.crew.slim()
         groups = self._shard_groups(0)
         while store.schedule.link_jobs(ALL_SHARDS, math.inf, 1):
             for done, _ in enumerate(self.crew.map(recluster.link_now, groups, in_turn=True), 1):

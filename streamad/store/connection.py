@@ -125,6 +125,8 @@ class Connection:
             replies = self._pipelined(commands, raise_on_error=False)
             for index, reply in enumerate(replies):
                 if isinstance(reply, exceptions.NoScriptError):
+                    # Its frames form a cycle, which would keep the caller's whole batch alive.
+                    reply.__traceback__ = None
                     replies[index] = self.call("EVAL", source, *commands[index][2:])
                 elif isinstance(reply, Exception):
                     raise reply
