@@ -16,6 +16,7 @@ PARTS = {
     "baseline": batch.baseline,
     "giant": giant.giant_block,
     "kafka": stream.through_kafka,
+    "memory": stream.small_caches,
 }
 
 

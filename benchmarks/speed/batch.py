@@ -1,11 +1,14 @@
 """The cost of `streamad run`."""
 
+import statistics
 from collections.abc import Iterator
 
 from benchmarks.speed.measuring import Bench
 from streamad.settings import Settings
 from streamad.store import open_store
 from streamad.store.keys import ALL_SHARDS
+
+_INCREMENTS = 5
 
 
 def whole_file(bench: Bench) -> Iterator[str]:
@@ -34,13 +37,18 @@ def scaling(bench: Bench) -> Iterator[str]:
 
 
 def increment(bench: Bench) -> Iterator[str]:
-    """Start-up is what one record costs in an empty store."""
-    bench.run(bench.file("most", bench.lines[:-1000]), "most")
-    start_up = bench.run(bench.file("one", bench.lines[:1]), "one").cpu
-    added = bench.run(bench.file("last", bench.lines[-1000:]), "most").cpu - start_up
+    """The last records of acl, a thousand at a time. Start-up is what adding one record costs."""
+    lines, held_back = bench.lines, _INCREMENTS * 1001
+    full = bench.run(bench.file("most", lines[:-held_back]), "most").cpu
+    start_ups, costs = [], []
+    for start in range(len(lines) - held_back, len(lines), 1001):
+        start_ups.append(bench.run(bench.file("one", [lines[start]]), "most").cpu)
+        costs.append(bench.run(bench.file("more", lines[start + 1 : start + 1001]), "most").cpu)
+    start_up = statistics.median(start_ups)
+    added = statistics.median(costs) - start_up
     yield (
-        f"the last 1,000 records of acl: {added / bench.full.cpu:.1%} of the full run "
-        f"({added:.2f} CPU s, after {start_up:.2f} of start-up)"
+        f"1,000 more records, median of {_INCREMENTS}: {added / full:.1%} of the run that filled "
+        f"the store ({added:.2f} of {full:.1f} CPU s, after {start_up:.2f} of start-up)"
     )
 
 

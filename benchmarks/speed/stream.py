@@ -25,6 +25,8 @@ from tests.support.stream import Worker
 
 _RATE = 100
 _SECONDS = 30
+_SMALL_CACHE_MB = 64
+_GIANT, _GIANT_PEOPLE = 50_000, 2500
 
 
 class Stack(NamedTuple):
@@ -35,21 +37,29 @@ class Stack(NamedTuple):
 
 def through_kafka(bench: Bench) -> Iterator[str]:
     with Kafka(bench.scratch / "kafka") as kafka:
-        totals = []
-        for copies in (2, 1):
-            with _stack(bench, kafka, copies) as stack:
-                total, line = _load(bench, kafka, stack)
-                totals.append(total)
-                yield f"assignment workers: {copies}; {line}"
-                if copies == 1:
-                    yield f"the second assignment worker adds {totals[0] / totals[1] - 1:.0%} CPU"
-                    yield from _latencies(bench, stack)
+        with _stack(bench, kafka, "two", copies=2) as stack:
+            with_two, line = _load(bench, kafka, stack)
+            yield f"two assignment workers: {line}"
+        with _stack(bench, kafka, "one") as stack:
+            with_one, line = _load(bench, kafka, stack)
+            yield f"one assignment worker: {line}"
+            yield f"that is {with_one / bench.full.cpu:.2f} times the cost of run"
+            yield f"the second assignment worker adds {with_two / with_one - 1:.0%} CPU"
+            yield from _latencies(bench, stack)
+
+
+def small_caches(bench: Bench) -> Iterator[str]:
+    with (
+        Kafka(bench.scratch / "kafka-small") as kafka,
+        _stack(bench, kafka, "small", cache_mb=_SMALL_CACHE_MB) as stack,
+    ):
+        yield f"--cache-mb {_SMALL_CACHE_MB}: {_load(bench, kafka, stack)[1]}"
 
 
 @contextmanager
-def _stack(bench: Bench, kafka: Kafka, copies: int) -> Iterator[Stack]:
-    folder = bench.scratch / f"stream{copies}"
-    settings = Settings(data_dir=str(folder), brokers=kafka.brokers, prefix=f"speed{copies}")
+def _stack(bench: Bench, kafka: Kafka, name: str, copies: int = 1, **changes) -> Iterator[Stack]:
+    folder = bench.scratch / f"stream-{name}"
+    settings = Settings(data_dir=str(folder), brokers=kafka.brokers, prefix=name, **changes)
     with open_store(settings) as store:
         settings = replace(settings, redis_url=store.connection.url)
         kinds = ["blocking", *["assignment"] * copies, "recluster"]
@@ -90,28 +100,46 @@ def _load(bench: Bench, kafka: Kafka, stack: Stack) -> tuple[float, str]:
 
 def _latencies(bench: Bench, stack: Stack) -> Iterator[str]:
     count = _RATE * _SECONDS
-    records = [json.loads(line) for line in bench.lines[: 2 * count]]
-    fresh = [{**record, "id": f"again-{record['id']}"} for record in records]
+    fresh = _sequels([json.loads(line) for line in bench.lines[: 2 * count]])
     yield f"latency at {_RATE} records a second: {_latency(stack, fresh[:count])}"
 
-    _publish(stack, bench.file("giant", namesakes(50_000, 2500)))
+    _publish(stack, bench.file("giant", namesakes(_GIANT, _GIANT_PEOPLE)))
+    giant = list(map(json.loads, namesakes(2 * count, _GIANT_PEOPLE, _GIANT)))
     mixed = fresh[count:]
-    mixed[::20] = map(json.loads, namesakes(len(mixed[::20]), 2500, 50_000))
-    engine, focus = Engine(stack.store, stack.settings), parse_name(NAME).focus
-    before, done = stack.store.counts()["completed:manual"], threading.Event()
+    mixed[::20] = giant[: len(mixed[::20])]
+    for share, records in (("one record in 20", mixed), ("every record", giant[count:])):
+        before = stack.store.counts()["completed:manual"]
+        with _rebuilding(stack, parse_name(NAME).focus):
+            figures = _latency(stack, records)
+        rebuilds = stack.store.counts()["completed:manual"] - before
+        yield f"during {rebuilds} rebuilds of a block of {_GIANT:,} that gets {share}: {figures}"
 
-    def keep_rebuilding() -> None:
+
+def _sequels(records: list[dict]) -> list[dict]:
+    """New papers by the same authors. A mere copy would be linked outright, as the same paper."""
+    return [
+        {**record, "id": f"sequel-{record['id']}", "title": other["title"], "doi": ""}
+        for record, other in zip(records, reversed(records), strict=True)
+    ]
+
+
+@contextmanager
+def _rebuilding(stack: Stack, focus: str) -> Iterator[None]:
+    """Ask for a rebuild whenever the last one is done."""
+    engine, done = Engine(stack.store, stack.settings), threading.Event()
+
+    def keep_asking() -> None:
         while not done.wait(0.5):
             if not stack.store.blocks.metas([focus])[focus].trigger:
                 recluster.request(engine, [focus])
 
-    asker = threading.Thread(target=keep_rebuilding)
+    asker = threading.Thread(target=keep_asking)
     asker.start()
-    figures = _latency(stack, mixed)
-    done.set()
-    asker.join()
-    rebuilds = stack.store.counts()["completed:manual"] - before
-    yield f"during {rebuilds} rebuilds of a block of 50,000 that gets one record in 20: {figures}"
+    try:
+        yield
+    finally:
+        done.set()
+        asker.join()
 
 
 def _latency(stack: Stack, records: list[dict]) -> str:
