@@ -1,6 +1,6 @@
 """Everything that is sent on a topic. The files in ``schemas/`` are made from these types."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Set
 from datetime import UTC, datetime
 from functools import lru_cache
 from typing import Literal, TypeAlias
@@ -125,6 +125,9 @@ class Updates(Struct, frozen=True):
     updates: list[Update]
 
 
+_decode_updates = msgspec.json.Decoder(Updates).decode
+
+
 class Trigger(Struct, frozen=True):
     """Wakes the recluster worker that owns a shard. The work itself is listed in the store."""
 
@@ -174,6 +177,23 @@ def packed(loose: Iterable[Message]) -> Iterator[Message]:
 
 def _joined(shard: int, updates: list[bytes]) -> Message:
     return Message("mentions", b"%d" % shard, b'{"updates":[%b]}' % b",".join(updates), shard)
+
+
+def divided(values: Iterable[bytes], blocks: Set[str]) -> tuple[list[bytes], list[bytes]]:
+    """Messages of the mentions topic, as those with only these blocks' updates, and the others."""
+    chosen, others = [], []
+    for value in values:
+        try:
+            updates = _decode_updates(value).updates if blocks else []
+        except (ValueError, RecursionError):
+            updates = []
+        if not (ours := [update for update in updates if update.block in blocks]):
+            others.append(value)
+            continue
+        chosen.append(_json(Updates(ours)))
+        if len(ours) < len(updates):
+            others.append(_json(Updates([each for each in updates if each.block not in blocks])))
+    return chosen, others
 
 
 def update_message(shard: int, updates: list[Update]) -> Message:

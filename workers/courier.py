@@ -86,8 +86,13 @@ class Courier:
             await asyncio.sleep(_HOLD_SECONDS)
             await self.deliver([])
 
-    async def clear_receipts(self, assigned: Iterable[ConsumerRecord]) -> None:
+    async def clear_receipts(
+        self, assigned: Iterable[ConsumerRecord], after: asyncio.Event | None = None
+    ) -> None:
+        """Only Tansu has receipts, and there ``after`` is awaited first."""
         if self._layout.is_tansu:
+            if after:
+                await after.wait()
             places = [
                 value.decode().split()
                 for message in assigned

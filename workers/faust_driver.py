@@ -2,7 +2,7 @@
 
 Faust's own path costs about 200 µs a message, acknowledges a message whose agent failed, and drops
 fetched messages in a rebalance. Here one batch is in flight at a time, nothing fetched is dropped,
-and offsets are committed only after the agent has called ``Batch.ack``.
+and offsets are committed only as ``Batch.ack`` allows.
 
 All use of Faust's and aiokafka's private names is in this file. Both versions are pinned, and
 tests/workers/test_faust_driver.py notices a change.
@@ -11,6 +11,7 @@ tests/workers/test_faust_driver.py notices a change.
 import asyncio
 import logging
 import time
+from collections import deque
 from collections.abc import Awaitable, Coroutine, Iterator
 from dataclasses import dataclass, field
 from typing import Any, TypeVar
@@ -41,8 +42,12 @@ class Batch:
 
     messages: list[ConsumerRecord]
     acked: asyncio.Event = field(default_factory=asyncio.Event)
+    rest: list[asyncio.Event] = field(default_factory=list)
 
-    def ack(self) -> None:
+    def ack(self, rest: asyncio.Event | None = None) -> None:
+        """Ask for the next batch. This one's offsets are committed only once ``rest`` is set."""
+        if rest:
+            self.rest.append(rest)
         self.acked.set()
 
 
@@ -101,13 +106,14 @@ class BatchConsumer(driver.Consumer):
         self._committing = asyncio.Lock()
         self._advanced = asyncio.Event()
         self._finished = self._committed = _Position(None, {})
+        self._unfinished: deque[tuple[_Position, list[asyncio.Event]]] = deque()
 
     def _new_consumer_thread(self) -> _Thread:
         return _Thread(self, loop=self.loop, beacon=self.beacon)
 
     @property
     def busy(self) -> bool:
-        return self._in_flight.locked()
+        return self._in_flight.locked() or bool(self._unfinished)
 
     async def reachable(self) -> bool:
         return await self._thread.run(self._thread.reachable())
@@ -125,12 +131,14 @@ class BatchConsumer(driver.Consumer):
                 continue
             next_fetch = time.monotonic() + _BATCH_SPACING_SECONDS
             async with self._in_flight:
+                rest = []
                 for batch in _bounded(messages):
                     await self.app.batches.put(batch)
                     await batch.acked.wait()
-                self._finished = position
-            if position != self._committed:
-                self._advanced.set()
+                    rest += batch.rest
+                if messages or position != self._committed:
+                    self._unfinished.append((position, rest))
+                    self._advanced.set()
             await asyncio.sleep(next_fetch - time.monotonic())
 
     async def commit_as_finished(self) -> None:
@@ -152,6 +160,10 @@ class BatchConsumer(driver.Consumer):
 
     async def _commit_finished(self) -> None:
         async with self._committing:
+            for _ in range(len(self._unfinished)):
+                for rest in self._unfinished[0][1]:
+                    await rest.wait()
+                self._finished = self._unfinished.popleft()[0]
             position = self._finished
             if position == self._committed:
                 return

@@ -24,7 +24,8 @@ from .faust_driver import MAX_BATCH_BYTES, Batch, BatchApp
 from .waiting import persist
 
 T = TypeVar("T")
-Handler = Callable[[list[ConsumerRecord]], Awaitable[None]]
+Handler = Callable[[list[ConsumerRecord]], Awaitable[asyncio.Event | None]]
+"""May return before its batch is done, with an event that is set when it is."""
 Duty = Callable[[], Coroutine[Any, Any, None]]
 
 _TANSU_SESSION_SECONDS = 5.0
@@ -53,7 +54,7 @@ class Worker:
         self.handled = 0
         self.stage_cpu_seconds = 0.0
         self.last_batch_at = 0.0
-        self._engine = engine
+        self.engine = engine
         self._thread = thread
         self._partition_count = layout.partitions[INPUTS[kind]]
 
@@ -65,14 +66,18 @@ class Worker:
 
     async def stage(self, function: Callable[..., T], *work: Any) -> T:
         """Call a stage on the engine's one thread, waiting out any absence of Redis."""
+        return await self.stage_on(self.engine, self._thread, function, *work)
 
+    async def stage_on(
+        self, engine: Engine, thread: Executor, function: Callable[..., T], *work: Any
+    ) -> T:
         def call() -> T:
             started = time.thread_time()
-            result = function(self._engine, *work)
+            result = function(engine, *work)
             self.stage_cpu_seconds += time.thread_time() - started
             return result
 
-        return await persist(call, self._thread)
+        return await persist(call, thread)
 
     def agent(self, handle: Handler) -> None:
         """Register the Faust agent. A batch is acknowledged only if ``handle`` returns."""
@@ -80,14 +85,14 @@ class Worker:
         async def consume(batches: StreamT[Batch]) -> None:
             async for batch in batches:
                 try:
-                    await handle(batch.messages)
+                    rest = await handle(batch.messages)
                 except Exception as error:
                     # Faust would restart the agent and go on. The process must end instead.
                     self.failure.set_exception(error)
                     continue
                 self.handled += len(batch.messages)
                 self.last_batch_at = time.time()
-                batch.ack()
+                batch.ack(rest)
 
         self.app.agent(self.app.batches, name=self.kind)(consume)
 

@@ -17,7 +17,7 @@ from streamad.settings import Settings
 from streamad.store import Store
 from streamad.store.blocks import Blocks
 from streamad.store.commits import commit_edits
-from streamad.store.keys import new_author_id, shard_of
+from streamad.store.keys import new_author_id
 from streamad.triggers import update_triggers
 
 if TYPE_CHECKING:
@@ -80,6 +80,14 @@ class Engine:
 
         return ProfileMethod(self.model, self.settings.threshold)
 
+    def sibling(self) -> Engine:
+        """An engine for another thread, which shares this one's model and its room for blocks."""
+        store = Store(self.store.connection, self.settings)
+        store.blocks = self.store.blocks.sibling()
+        engine = Engine(store, self.settings, self.clock)
+        engine.model = self.model
+        return engine
+
     def prepare(self) -> None:
         """Load the model and the method now, so that a wrong setting fails before any work."""
         _ = self.method
@@ -109,8 +117,7 @@ class Engine:
     ) -> tuple[list[str], list[str]]:
         """Returns the blocks that turned out stale, and those that another writer holds."""
         ledgers = self.store.blocks.load(focus_names)
-        held_shards = self.store.blocks.held_by_others
-        held = [focus for focus in ledgers if shard_of(focus) in held_shards] if held_shards else []
+        held = sorted(self.store.blocks.held_by_others)
         for focus in held:
             del ledgers[focus]
         now = self.clock()

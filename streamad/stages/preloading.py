@@ -1,8 +1,13 @@
 """Reading the largest blocks ahead of need, so that no arriving mention waits for one."""
 
 from collections.abc import Sequence
+from functools import partial
 
 from streamad.stages.engine import Engine
+from streamad.stages.isolation import isolated
+
+GIANT_SIZE = 4096
+"""A power of two, as the store is sure to note a block's size when it passes one."""
 
 _STEP_MENTIONS = 3000
 
@@ -10,15 +15,15 @@ _STEP_MENTIONS = 3000
 class Preloader:
     """For an engine that assigns, and has nothing else to do. It changes nothing in the store."""
 
-    def __init__(self) -> None:
+    def __init__(self, least: int = 0, below: int = 2**62) -> None:
+        self._sizes = range(least, below)
         self._done: dict[str, int] = {}
         self._waiting: list[tuple[str, int, int]] = []
 
     def step(self, engine: Engine, shards: Sequence[int]) -> bool:
         """Ready a few blocks that changed since they were last readied. False if none is left."""
-        blocks = engine.store.blocks
         if not self._waiting:
-            largest = blocks.largest(shards)
+            largest = engine.store.blocks.largest(shards, self._sizes)
             self._done = {f: version for f, _, version in largest if self._done.get(f) == version}
             self._waiting = [each for each in reversed(largest) if each[0] not in self._done]
         lot, room = [], _STEP_MENTIONS
@@ -27,7 +32,11 @@ class Preloader:
             self._done[focus] = version
             lot.append(focus)
             room -= size
-        ledgers = blocks.load(lot).values()
-        if engine.settings.method == "profile":
-            engine.profiles.prepare([ledger.block for ledger in ledgers], engine.papers)
+        isolated(lot, partial(_ready, engine))
         return bool(self._waiting)
+
+
+def _ready(engine: Engine, focus_names: Sequence[str]) -> None:
+    ledgers = engine.store.blocks.load(focus_names).values()
+    if engine.settings.method == "profile":
+        engine.profiles.prepare([ledger.block for ledger in ledgers], engine.papers)

@@ -45,10 +45,16 @@ class Blocks:
         self._limit = cache_bytes
         self._cache: OrderedDict[str, tuple[Ledger, int]] = OrderedDict()
         self._used = 0
+        self._sibling: Blocks | None = None
         self._lent: list[Ledger] = []
         self._token = os.urandom(8).hex()
-        self.held_by_others: set[int] = set()
-        """The shards, among those of the last load, where another writer asked to go first."""
+        self.held_by_others: set[str] = set()
+        """The blocks, among those of the last load, where another writer asked to go first."""
+
+    def sibling(self) -> "Blocks":
+        """A cache for another thread. It may take up to half of this one's room."""
+        self._sibling = Blocks(self._connection, self._limit // 2)
+        return self._sibling
 
     def load(self, focus_names: Iterable[str]) -> dict[str, Ledger]:
         """Each block as it now is; an empty one where none is stored."""
@@ -67,10 +73,18 @@ class Blocks:
         found = self._connection.fields("blocks", focus_names)
         return {focus: _decode_meta(header[VERSION_DIGITS:]) for focus, header in found.items()}
 
-    def largest(self, shards: Sequence[int]) -> list[tuple[str, int, int]]:
+    def at_least(self, size: int, shards: Sequence[int]) -> frozenset[str]:
+        """The blocks that were last noted with this size or more. Any thread may ask."""
+        listed = self._connection.calls(
+            ("ZRANGEBYSCORE", self._keys.table(shard, "large"), size, "+inf") for shard in shards
+        )
+        return frozenset(focus.decode() for some in listed for focus in some)
+
+    def largest(self, shards: Sequence[int], sizes: range) -> list[tuple[str, int, int]]:
         """As many of these shards' large blocks as half fill the cache: name, size and version."""
         listed = self._connection.calls(
-            ("ZRANGE", self._keys.table(shard, "large"), -_LARGEST_EACH, -1) for shard in shards
+            ("ZREVRANGEBYSCORE", key, sizes[-1], sizes[0], "LIMIT", 0, _LARGEST_EACH)
+            for key in (self._keys.table(shard, "large") for shard in shards)
         )
         headers = self._connection.fields("blocks", [f.decode() for some in listed for f in some])
         found = [
@@ -105,26 +119,32 @@ class Blocks:
     @contextmanager
     def hold(self, focus_names: Sequence[str]) -> Iterator[None]:
         """Ask other writers to wait. Only progress depends on this; versions keep writes safe."""
-        keys = [self._keys.table(shard, "hold") for shard in by_shard(focus_names)]
+        holds = {
+            self._keys.table(shard, "hold"): "\t".join((self._token, *names))
+            for shard, names in by_shard(focus_names).items()
+        }
         granted = self._connection.calls(
-            ("SET", key, self._token, "NX", "PX", _HOLD_MILLISECONDS) for key in keys
+            ("SET", key, hold, "NX", "PX", _HOLD_MILLISECONDS) for key, hold in holds.items()
         )
         try:
             yield
         finally:
             self._connection.calls(
-                ("DEL", key) for key, ok in zip(keys, granted, strict=True) if ok
+                ("DEL", key) for key, ok in zip(holds, granted, strict=True) if ok
             )
 
     def _stale(self, ledgers: dict[str, Ledger]) -> dict[str, Ledger]:
-        """The ledgers that are behind the store. Also notes the shards that others hold."""
+        """The ledgers that are behind the store. Also notes the blocks that others hold."""
         shards, table = by_shard(ledgers), self._keys.table
         replies = self._connection.calls(
             [("HMGET", table(shard, "blocks"), *names) for shard, names in shards.items()]
             + [("GET", table(shard, "hold")) for shard in shards]
         )
-        holds = zip(shards, replies[len(shards) :], strict=True)
-        self.held_by_others = {s for s, hold in holds if hold and hold.decode() != self._token}
+        self.held_by_others = set()
+        for names, hold in zip(shards.values(), replies[len(shards) :], strict=True):
+            token, *held = hold.decode().split("\t") if hold else [self._token]
+            if token != self._token:
+                self.held_by_others.update(set(names).intersection(held or names))
         return {
             focus: ledgers[focus]
             for names, headers in zip(shards.values(), replies, strict=False)
@@ -178,7 +198,8 @@ class Blocks:
         self._lent = []
 
     def _evict(self) -> None:
-        while self._used > self._limit:
+        limit = self._limit - (self._sibling._used if self._sibling else 0)
+        while self._cache and self._used > limit:
             self._used -= self._cache.popitem(last=False)[1][1]
 
 

@@ -107,8 +107,10 @@ def _write_block(transaction: Transaction, keys: Keys, edit: Edit) -> None:
         transaction.write("ZADD", log, edit.version, step)
         transaction.write("ZREMRANGEBYRANK", log, 0, -_LOG_LENGTH - 1)
         transaction.write("EXPIRE", log, _LOG_SECONDS)
-    size = edit.meta.size
-    if size >= _LARGE_SIZE and size.bit_length() != edit.meta_before.size.bit_length():
+    size, was = edit.meta.size, edit.meta_before
+    if size >= _LARGE_SIZE and (
+        size.bit_length() != was.size.bit_length() or edit.meta.epoch != was.epoch
+    ):
         transaction.gather("ZADD", "large", size, focus)
     counts = transaction.counts
     counts["blocks"] += not ledger.version

@@ -30,7 +30,7 @@ Table: TypeAlias = Literal[
     "routed",  # hash: outbox of parcels for the assignment stage
     "outbox",  # hash: outbox of all other parcels
     "dead",  # hash: dead letter id -> DeadLetter
-    "hold",  # string: the writer that others should let go first
+    "hold",  # string: the writer that others should let go first, and in which blocks
 ]
 
 _BASE32 = b"abcdefghijklmnopqrstuvwxyz234567" * 8

@@ -1,7 +1,10 @@
 """Parking, the four recluster reasons, and rebuilds that race with assignment."""
 
+from itertools import count
+
 from streamad.deciding import Placed
 from streamad.stages import recluster
+from streamad.store.keys import shard_of
 from tests.support.pipeline import open_pipeline, paper, papers, sets
 
 BLOCK = "zhang w"
@@ -188,3 +191,29 @@ def test_namesakes_who_write_together_are_parted_by_spelling(pipeline):
     pipeline.load(*records)
     assert pipeline.grouping() == sets(records)
     assert pipeline.grouping(4) == sets(records[::2])
+
+
+def test_a_hold_stops_only_the_blocks_that_it_names(pipeline, settings):
+    neighbour = next(f for n in count() if shard_of(f := f"other{n} a") == shard_of(BLOCK))
+    with open_pipeline(settings) as rival, pipeline.store.blocks.hold([BLOCK]):
+        rival.store.blocks.load([BLOCK, neighbour])
+        assert rival.store.blocks.held_by_others == {BLOCK}
+
+
+def test_a_large_block_that_changes_while_it_is_read_is_still_read_whole(
+    pipeline, settings, monkeypatch
+):
+    pipeline.load(*papers("reef", 220))
+    with open_pipeline(settings) as reader:
+        read = reader.store.blocks._read_plainly
+
+        def overtaken(large):
+            pipeline.send(paper("before", "ice"))
+            read(large)
+            pipeline.send(paper("after", "ice"), {"id": "reef3", "deleted": True})
+
+        monkeypatch.setattr(reader.store.blocks, "_read_plainly", overtaken)
+        theirs = reader.store.blocks.load([BLOCK])[BLOCK]
+    ours = pipeline.store.blocks.load([BLOCK])[BLOCK]
+    assert (theirs.version, theirs.entries) == (ours.version, ours.entries)
+    assert theirs.block.size == 221

@@ -5,6 +5,7 @@ from functools import lru_cache
 
 from streamad.blocks import Block
 from streamad.evidence.packing import own_tokens
+from streamad.mentions import Key, Mention
 from streamad.methods.profile.clusters import Lineup
 from streamad.methods.profile.index import TokenIndex
 from streamad.methods.profile.known import Known
@@ -50,8 +51,7 @@ class Memo:
             if known:
                 memo._leave(known)
             if known and not (members and known.follow(members)):
-                memo.indexed.pop(known, None)
-                known = None
+                known = memo._renewed(known, members)
             if members:
                 memo._enter(known or Known.of(author, members))
         block.changed.clear()
@@ -144,6 +144,18 @@ class Memo:
                     self.largest[key] = known
         self.index.add(numbers, packed)
         self.stale.clear()
+
+    def _renewed(self, old: Known, members: dict[Key, Mention] | None) -> Known | None:
+        """The author afresh, with what was read and indexed of the mentions that it still has."""
+        indexed, _ = self.indexed.pop(old, (set(), 0))
+        if not members:
+            return None
+        known = Known.of(old.author, members)
+        kept = {m.record for m in old.sample if members.get(m.key) is m}
+        known.evidence = {record: old.evidence[record] for record in kept & old.evidence.keys()}
+        if indexed:
+            self.indexed[known] = indexed & kept, 0
+        return known
 
     def _enter(self, known: Known) -> None:
         self.known[known.author] = known

@@ -1,0 +1,86 @@
+"""A second engine, on its own thread, for giant blocks.
+
+Reading one, or taking in its rebuild, can last a second. Other blocks' mentions do not wait for it.
+"""
+
+import asyncio
+import logging
+import sys
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import dataclass, field
+from functools import partial
+
+from streamad.stages.assignment import assign
+from streamad.stages.preloading import GIANT_SIZE, Preloader
+from streamad.stages.survival import Span
+
+from .waiting import persist
+from .worker import Worker
+
+log = logging.getLogger(__name__)
+
+_LOOK_SECONDS = 1.0
+_BACKLOG_BYTES = 256 * 1024
+# The other threads give up the interpreter at every socket and array call. By default, each would
+# then wait 5 ms for this one.
+_SWITCH_SECONDS = 0.0002
+
+
+@dataclass
+class _Lot:
+    values: list[bytes] = field(default_factory=list)
+    spans: dict[int, Span] = field(default_factory=dict)
+    done: asyncio.Event = field(default_factory=asyncio.Event)
+
+
+class Giants:
+    """``names`` lists the blocks to hand over. It may lag: either engine can assign any block."""
+
+    def __init__(self, worker: Worker) -> None:
+        self.names: frozenset[str] = frozenset()
+        self._worker = worker
+        self._engine = worker.engine.sibling()
+        self._thread = ThreadPoolExecutor(1, thread_name_prefix="giants")
+        self._next = _Lot()
+        self._waiting = asyncio.Event()
+        sys.setswitchinterval(_SWITCH_SECONDS)
+
+    async def take(self, values: list[bytes], spans: list[Span]) -> asyncio.Event:
+        """Returns what is set once these are assigned and announced. Under a backlog, it waits."""
+        lot = self._next
+        lot.values += values
+        for partition, first, last in spans:
+            # Numbered apart, so that the other engine does not clear the trace of a death here.
+            begun = lot.spans.get(partition)
+            lot.spans[partition] = Span(-1 - partition, begun.first if begun else first, last)
+        self._waiting.set()
+        if sum(map(len, lot.values)) > _BACKLOG_BYTES:
+            await lot.done.wait()
+        return lot.done
+
+    async def work(self) -> None:
+        """Assign what is handed over, for ever."""
+        while True:
+            await self._waiting.wait()
+            self._waiting.clear()
+            lot, self._next = self._next, _Lot()
+            spans = list(lot.spans.values())
+            parcels = await self._worker.stage_on(
+                self._engine, self._thread, assign, lot.values, spans
+            )
+            await self._worker.courier.deliver(parcels)
+            lot.done.set()
+
+    async def look_ahead(self) -> None:
+        """Learn which blocks are giants, and keep them ready, for ever."""
+        worker, preloader = self._worker, Preloader(least=GIANT_SIZE)
+        while True:
+            shards = worker.shards
+            names = await persist(partial(worker.store.blocks.at_least, GIANT_SIZE, shards))
+            if len(names) != len(self.names):
+                log.info("giant blocks have their own thread", extra={"blocks": len(names)})
+            self.names = names
+            while self.names and not self._next.values:
+                if not await worker.stage_on(self._engine, self._thread, preloader.step, shards):
+                    break
+            await asyncio.sleep(_LOOK_SECONDS)
