@@ -5,7 +5,6 @@ import sys
 from collections import OrderedDict
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
-from itertools import accumulate
 
 import msgspec
 
@@ -91,9 +90,12 @@ class Blocks:
             (focus, _decode_meta(header[VERSION_DIGITS:]).size, int(header[:VERSION_DIGITS]))
             for focus, header in headers.items()
         ]
-        found.sort(key=lambda block: -block[1])
-        totals = accumulate(size * _READY_MENTION_BYTES for _, size, _ in found)
-        return [each for each, total in zip(found, totals, strict=True) if total <= self._limit / 2]
+        chosen, room = [], self._limit // 2 // _READY_MENTION_BYTES
+        for focus, size, version in sorted(found, key=lambda block: -block[1]):
+            if size <= room:
+                chosen.append((focus, size, version))
+                room -= size
+        return chosen
 
     def all_metas(self, shard: int) -> dict[str, Meta]:
         found = self._connection.scan(shard, "blocks")

@@ -19,8 +19,9 @@ _RECORD_AND_SLOT, _BARRED = attrgetter("record", "slot"), attrgetter("barred")
 
 
 class Known(Struct, eq=False, gc=False):
-    """``filing`` and ``size`` are always current, and names are parsed when first asked for. The
-    rest follows on ``read``, for likely authors only.
+    """``filing`` and ``size`` are always current, and names are parsed when first asked for.
+
+    The rest follows on ``read``, for likely authors only.
     """
 
     author: str
