@@ -1,6 +1,6 @@
 """Brings new mentions together with the existing authors that they could be."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Container, Iterable, Sequence
 from typing import NamedTuple
 
 from msgspec.structs import replace
@@ -12,6 +12,9 @@ from streamad.methods.profile.known import SAMPLE, Known
 from streamad.methods.profile.memo import Memo
 from streamad.methods.profile.seeds import Seed, join_seeds, mention_seeds
 from streamad.model.background import Background
+
+GLANCE = 6
+"""How many of an author's sampled mentions a first look reads."""
 
 
 class Meeting(NamedTuple):
@@ -34,33 +37,38 @@ def meet(
     arrivals: Sequence[tuple[Block, Sequence[Mention]]],
     fetch: Fetch,
     background: Background,
-    depths: Sequence[int] = (),
+    hasty: Container[str] = (),
 ) -> tuple[list[Meeting], dict[str, bytes]]:
     """The meetings, and the evidence that they need, which takes one fetch.
 
-    ``depths`` says for each block how much of an author's sample to use. The default is all.
+    In the ``hasty`` blocks, an author without a rival shows only a glance of its sample.
     """
-    depths = depths or [SAMPLE] * len(arrivals)
-    memos = [Memo.of(block) for block, _ in arrivals]
-    seeds = [join_seeds(mention_seeds(mentions, every_slot=True)) for _, mentions in arrivals]
+    invited = []
     wanted: list[tuple[Known, int]] = []
     records: set[str] = set()
-    for memo, newcomers, (_, mentions), depth in zip(memos, seeds, arrivals, depths, strict=True):
-        found = memo.wanted({seed.lead for seed in newcomers})
-        wanted += [(known, SAMPLE if known in memo.stale else depth) for known in found]
+    for block, mentions in arrivals:
+        memo, newcomers = Memo.of(block), join_seeds(mention_seeds(mentions, every_slot=True))
+        few = memo.candidates({seed.lead for seed in newcomers})
+        brief = dict.fromkeys(memo.unrivalled(few), GLANCE) if block.focus in hasty else {}
+        invited.append((memo, newcomers, few, brief))
+        found = memo.wanted(few)
+        wanted += [(known, brief.get(known, SAMPLE)) for known in found]
         if found or memo.crowded:
             records.update([mention.record for mention in mentions])
     evidence = _read(wanted, records, fetch)
 
     meetings = []
-    for memo, newcomers, (_, mentions), depth in zip(memos, seeds, arrivals, depths, strict=True):
-        shortlists = memo.shortlists(newcomers, evidence, background)
+    for (memo, newcomers, few, brief), (_, mentions) in zip(invited, arrivals, strict=True):
+        shortlists = memo.shortlists(newcomers, few, evidence, background)
         sought: dict[Known, set[int]] = {}
         for seed, shortlist in zip(newcomers, shortlists, strict=True):
             for known in shortlist:
                 sought.setdefault(known, set()).update(seed.identifiers)
         arriving = {mention.record for mention in mentions}
-        authors = {k: k.seed(arriving, sought[k], depth) for k in sorted(sought, key=Known.place)}
+        authors = {
+            known: known.seed(arriving, sought[known], brief.get(known, SAMPLE))
+            for known in sorted(sought, key=Known.place)
+        }
         meetings.append(Meeting(memo, newcomers, shortlists, authors))
     return meetings, _held(meetings) | evidence
 
@@ -74,7 +82,7 @@ def read_in_full(meetings: Sequence[Meeting], fetch: Fetch) -> dict[str, bytes]:
 def prepare_meetings(blocks: Sequence[Block], fetch: Fetch) -> None:
     """Do now what ``meet`` would have to do if every author of these blocks published again."""
     memos = [Memo.of(block) for block in blocks]
-    wanted = [memo.wanted({known.lead for known in memo.known.values()}) for memo in memos]
+    wanted = [memo.wanted(memo.candidates({k.lead for k in memo.known.values()})) for memo in memos]
     _read([(known, SAMPLE) for found in wanted for known in found], set(), fetch)
     for memo in memos:
         memo.index_stale()

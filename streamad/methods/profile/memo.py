@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Mapping, Sequence
 from functools import lru_cache
+from typing import TypeAlias
 
 from streamad.blocks import Block
 from streamad.evidence.packing import own_tokens
@@ -19,6 +20,9 @@ _SHORTLIST = 6
 _SEARCHED = 40
 _VAGUE, _ANY = "?", "*"
 _BYTES_PER_BLOCK, _BYTES_PER_AUTHOR, _BYTES_PER_MENTION = 1500, 1800, 550
+
+Candidates: TypeAlias = dict[Name, list[Known] | None]
+"""For each name the authors that fit it, or None if they are too many to score."""
 
 
 class Memo:
@@ -63,24 +67,37 @@ class Memo:
         )
         return memo
 
-    def wanted(self, names: set[Name]) -> set[Known]:
-        """The authors whose evidence ``shortlists`` will need for seeds of these names."""
-        found: set[Known] = set()
-        for name in names:
-            if (few := self._few(name)) is not None:
-                found.update(few)
-                continue
-            for key in set(_sought(name)) - self.crowded:
+    def candidates(self, names: set[Name]) -> Candidates:
+        """Also lists in ``stale`` the authors to index before these names can be searched."""
+        few = {name: self._few(name) for name in names}
+        for key in {key for name in names if few[name] is None for key in _sought(name)}:
+            if key not in self.crowded:
                 self.crowded.add(key)
                 self.stale.update(self.pools.get(key, ()))
-        return found | self.stale
+        return few
+
+    def wanted(self, few: Candidates) -> set[Known]:
+        """The authors whose evidence ``shortlists`` will need."""
+        return self.stale.union(*filter(None, few.values()))
+
+    def unrivalled(self, few: Candidates) -> set[Known]:
+        """The authors that are the only candidate wherever they are one, for spelled-out names."""
+        alone: set[Known] = set()
+        rivalled = set(self.stale)
+        for name, found in few.items():
+            if found:
+                (alone if len(found) == 1 and not is_vague(name) else rivalled).update(found)
+        return {known for known in alone - rivalled if known not in self.indexed}
 
     def shortlists(
-        self, seeds: Sequence[Seed], evidence: Mapping[str, bytes], background: Background
+        self,
+        seeds: Sequence[Seed],
+        few: Candidates,
+        evidence: Mapping[str, bytes],
+        background: Background,
     ) -> list[list[Known]]:
         """For each seed, authors of a compatible name: all of them, or the likeliest of many."""
         self.index_stale()
-        few = {name: self._few(name) for name in {seed.lead for seed in seeds}}
         queries = [_query(seed, evidence) for seed in seeds if few[seed.lead] is None]
         hits = iter(self.index.search(queries, _SEARCHED, background) if queries else ())
         lists = []

@@ -10,7 +10,6 @@ from streamad.blocks import Block
 from streamad.mentions import Mention
 from streamad.methods.profile.arrays import Ints
 from streamad.methods.profile.clusters import Fetch, line_up
-from streamad.methods.profile.known import SAMPLE
 from streamad.methods.profile.meeting import Meeting, meet, read_in_full
 from streamad.methods.profile.scoring import score_pairs
 from streamad.model import Model
@@ -18,12 +17,8 @@ from streamad.model import Model
 Odds: TypeAlias = list[list[float]]
 """For each newcomer of a meeting, the log odds of each author on its shortlist."""
 
-GLANCE = 6
-"""How many of an author's sampled mentions a first look reads."""
-
-# In log odds: how far above the threshold, and above the runner-up, a glance must be to stand.
+# In log odds: how far above the threshold a glance must be to stand.
 _SURE = 2.0
-_CLEAR = 3.0
 # In a flood, nearly every author has some newcomer in doubt, so a glance would save nothing.
 _FLOOD_SHARE = 0.25
 _SLAB_MENTIONS = 4000
@@ -32,8 +27,8 @@ _SLAB_MENTIONS = 4000
 def weigh(
     arrivals: Sequence[tuple[Block, Sequence[Mention]]], fetch: Fetch, model: Model, least: float
 ) -> list[tuple[Meeting, Odds]]:
-    depths = [SAMPLE if len(new) > _FLOOD_SHARE * b.size else GLANCE for b, new in arrivals]
-    meetings, evidence = meet(arrivals, fetch, model.background, depths)
+    hasty = {block.focus for block, new in arrivals if len(new) <= _FLOOD_SHARE * block.size}
+    meetings, evidence = meet(arrivals, fetch, model.background, hasty)
     weighed = list(zip(meetings, _score(meetings, evidence, fetch, model), strict=True))
     doubts = [(m, odds, chosen) for m, odds in weighed if (chosen := _in_doubt(m, odds, least))]
     again = [meeting.in_full(chosen) for meeting, _, chosen in doubts]
@@ -47,15 +42,13 @@ def weigh(
 
 
 def _in_doubt(meeting: Meeting, odds: Odds, least: float) -> list[int]:
-    """The newcomers without a plain winner, of whose authors there is more to read."""
+    """The newcomers that a glance at their one candidate did not settle."""
     skimmed = {k for k, seed in meeting.authors.items() if len(seed.sample) < len(k.sample)}
-    chosen = []
-    for index, shortlist in enumerate(meeting.shortlists):
-        if not skimmed.isdisjoint(shortlist):
-            *others, best = sorted(odds[index])
-            if best < least + _SURE or (others and best - others[-1] < _CLEAR):
-                chosen.append(index)
-    return chosen
+    return [
+        index
+        for index, shortlist in enumerate(meeting.shortlists)
+        if not skimmed.isdisjoint(shortlist) and max(odds[index]) < least + _SURE
+    ]
 
 
 def _score(

@@ -3,7 +3,7 @@ from msgspec.structs import replace
 
 from streamad.blocks import Block
 from streamad.methods.profile.known import SAMPLE
-from streamad.methods.profile.weighing import GLANCE
+from streamad.methods.profile.meeting import GLANCE
 from streamad.names import filing_of
 from streamad.records import Slot
 from tests.support.scholars import ORCIDS, Shelf, block_of, career, keys, method
@@ -74,6 +74,15 @@ def test_a_prolific_author_costs_a_bounded_fetch_and_then_none():
     assert shelf.fetched == GLANCE + 1
     method().assign([(block, shelf.first_authors([second]))], shelf)
     assert shelf.fetched == GLANCE + 2
+
+
+@pytest.mark.parametrize(("name", "rivals"), [(NAME, 1), ("W. Wang", 0)])
+def test_no_glance_is_trusted_with_a_rival_or_an_initial(name, rivals):
+    *known, new = career("a", name, 300)
+    shelf = Shelf([*known, new, *crowd(rivals)])
+    block = block_of(shelf.first_authors(known + crowd(rivals)), placed=True)
+    ((match,),) = method().assign([(block, shelf.first_authors([new]))], shelf)
+    assert (match.author, shelf.fetched) == ("a", SAMPLE + 1 + 4 * rivals)
 
 
 def test_a_paper_in_doubt_is_weighed_against_the_whole_sample():
