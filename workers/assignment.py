@@ -23,7 +23,8 @@ def install(worker: Worker) -> None:
 
     @worker.agent
     async def place(messages: list[ConsumerRecord]) -> asyncio.Event | None:
-        giant, values = divided([message.value or b"" for message in messages], giants.names)
+        values = [message.value or b"" for message in messages]
+        giant, values = divided(values, await giants.names())
         rest = await giants.take(giant, spans(messages)) if giant else None
         if values:
             await worker.courier.deliver(await worker.stage(assign, values, spans(messages)))
@@ -46,3 +47,5 @@ def install(worker: Worker) -> None:
             await asyncio.sleep(2 * _PRELOAD_SECONDS)
             while idle_for(_PRELOAD_SECONDS) and await worker.stage(preloader.step, worker.shards):
                 pass
+            if idle_for(_PRELOAD_SECONDS):
+                await worker.stage(lambda engine: engine.store.blocks.trim())

@@ -1,6 +1,6 @@
 """A second engine, on its own thread, for giant blocks.
 
-Reading one, or taking in its rebuild, can last a second. Other blocks' mentions do not wait for it.
+Reading one, or taking in its rebuild, can last a second. On Kafka, other blocks do not wait for it.
 """
 
 import asyncio
@@ -34,16 +34,21 @@ class _Lot:
 
 
 class Giants:
-    """``names`` lists the blocks to hand over. It may lag: either engine can assign any block."""
-
     def __init__(self, worker: Worker) -> None:
-        self.names: frozenset[str] = frozenset()
+        self._names: frozenset[str] = frozenset()
+        self._shards: list[int] = []
         self._worker = worker
         self._engine = worker.engine.sibling()
         self._thread = ThreadPoolExecutor(1, thread_name_prefix="giants")
         self._next = _Lot()
         self._waiting = asyncio.Event()
         sys.setswitchinterval(_SWITCH_SECONDS)
+
+    async def names(self) -> frozenset[str]:
+        """The blocks to hand over. It may lag, since either engine can assign any block."""
+        if self._shards != self._worker.shards:
+            await self._look()
+        return self._names
 
     async def take(self, values: list[bytes], spans: list[Span]) -> asyncio.Event:
         """Returns what is set once these are assigned and announced. Under a backlog, it waits."""
@@ -75,12 +80,17 @@ class Giants:
         """Learn which blocks are giants, and keep them ready, for ever."""
         worker, preloader = self._worker, Preloader(least=GIANT_SIZE)
         while True:
-            shards = worker.shards
-            names = await persist(partial(worker.store.blocks.at_least, GIANT_SIZE, shards))
-            if len(names) != len(self.names):
-                log.info("giant blocks have their own thread", extra={"blocks": len(names)})
-            self.names = names
-            while self.names and not self._next.values:
-                if not await worker.stage_on(self._engine, self._thread, preloader.step, shards):
+            await self._look()
+            while self._names and not self._next.values:
+                if not await worker.stage_on(
+                    self._engine, self._thread, preloader.step, self._shards
+                ):
                     break
             await asyncio.sleep(_LOOK_SECONDS)
+
+    async def _look(self) -> None:
+        shards = self._worker.shards
+        names = await persist(partial(self._worker.store.blocks.at_least, GIANT_SIZE, shards))
+        if len(names) != len(self._names):
+            log.info("giant blocks have their own thread", extra={"blocks": len(names)})
+        self._shards, self._names = shards, names

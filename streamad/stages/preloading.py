@@ -5,6 +5,7 @@ from functools import partial
 
 from streamad.stages.engine import Engine
 from streamad.stages.isolation import isolated
+from streamad.stages.survival import shard_spans, surviving
 
 GIANT_SIZE = 4096
 """A power of two, as the store is sure to note a block's size when it passes one."""
@@ -13,7 +14,7 @@ _STEP_MENTIONS = 3000
 
 
 class Preloader:
-    """For an engine that assigns, and has nothing else to do. It changes nothing in the store."""
+    """For an engine that assigns, and has nothing else to do. It changes no block."""
 
     def __init__(self, least: int = 0, below: int = 2**62) -> None:
         self._sizes = range(least, below)
@@ -32,11 +33,16 @@ class Preloader:
             self._done[focus] = version
             lot.append(focus)
             room -= size
-        isolated(lot, partial(_ready, engine))
+        surviving(engine.store, "preloading", shard_spans(lot), lot, partial(_ready, engine))
         return bool(self._waiting)
 
 
 def _ready(engine: Engine, focus_names: Sequence[str]) -> None:
-    ledgers = engine.store.blocks.load(focus_names).values()
-    if engine.settings.method == "profile":
-        engine.profiles.prepare([ledger.block for ledger in ledgers], engine.papers)
+    """A block that fails here is passed over, and left to the mention that needs it."""
+
+    def work(part: Sequence[str]) -> None:
+        ledgers = engine.store.blocks.load(part).values()
+        if engine.settings.method == "profile":
+            engine.profiles.prepare([ledger.block for ledger in ledgers], engine.papers)
+
+    isolated(focus_names, work)

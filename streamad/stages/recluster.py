@@ -15,8 +15,7 @@ from streamad.stages import linking
 from streamad.stages.engine import Engine
 from streamad.stages.isolation import isolated
 from streamad.stages.regrouping import Plan, apply_plan, plan_rebuild, plan_settle
-from streamad.stages.survival import REASON, Span, surviving
-from streamad.store.keys import by_shard
+from streamad.stages.survival import REASON, shard_spans, surviving
 from streamad.store.schedule import LinkJob
 from streamad.triggers import fire, rebuild_from, triggered
 
@@ -60,17 +59,12 @@ def step(engine: Engine, shards: Sequence[int]) -> Step:
         schedule.finish([job for job, _ in failed])
 
     due = _batch(engine, schedule.due_blocks(shards, now, _BATCH_BLOCKS))
-    for focus in surviving(engine.store, "recluster", _spans(due), due, regroup):
+    for focus in surviving(engine.store, "recluster", shard_spans(due), due, regroup):
         postpone(focus, _RETRY_KILLER_SECONDS, REASON)
     jobs = schedule.link_jobs(shards, now, _BATCH_BLOCKS)
-    spans = _spans(job.block for job in jobs)
+    spans = shard_spans(job.block for job in jobs)
     schedule.finish(surviving(engine.store, "linking", spans, jobs, link))
     return Step(parcels, bool(due or jobs))
-
-
-def _spans(focus_names: Iterable[str]) -> list[Span]:
-    """The schedule has no offsets, so each shard counts as one place."""
-    return [Span(shard, 0, 0) for shard in by_shard(focus_names)]
 
 
 def settle_now(engine: Engine, shards: Sequence[int]) -> None:

@@ -18,6 +18,7 @@ import msgspec
 from streamad.errors import StoreUnavailableError, StreamadError
 from streamad.store import Store
 from streamad.store.attempts import Attempts
+from streamad.store.keys import by_shard
 
 T = TypeVar("T")
 
@@ -36,6 +37,11 @@ class Span(NamedTuple):
     partition: int
     first: int
     last: int
+
+
+def shard_spans(focus_names: Iterable[str]) -> list[Span]:
+    """For work on blocks, which has no offsets: each shard counts as one place."""
+    return [Span(shard, 0, 0) for shard in by_shard(focus_names)]
 
 
 def surviving(

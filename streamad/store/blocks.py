@@ -67,6 +67,11 @@ class Blocks:
         self._lent = list(ledgers.values())
         return ledgers
 
+    def trim(self) -> None:
+        """Come within the bound now, and not only at the next load."""
+        self._weigh_lent()
+        self._evict()
+
     def metas(self, focus_names: Iterable[str]) -> dict[str, Meta]:
         """The bookkeeping of those blocks that exist, without reading their mentions."""
         found = self._connection.fields("blocks", focus_names)
@@ -192,17 +197,21 @@ class Blocks:
     def _weigh_lent(self) -> None:
         """Ledgers grow while they are in use, so they are weighed only afterwards."""
         for ledger in self._lent:
-            block = ledger.block
-            weight = _BLOCK_BYTES + _AUTHOR_BYTES * len(block.authors) + block.memo_bytes
-            weight += _ENTRY_BYTES * len(ledger.entries)
-            self._cache[block.focus] = ledger, weight
+            self._cache[ledger.block.focus] = ledger, (weight := _weight(ledger))
             self._used += weight
         self._lent = []
 
     def _evict(self) -> None:
-        limit = self._limit - (self._sibling._used if self._sibling else 0)
+        limit = self._limit
+        if sibling := self._sibling:
+            limit -= sibling._used + sum(map(_weight, sibling._lent))
         while self._cache and self._used > limit:
             self._used -= self._cache.popitem(last=False)[1][1]
+
+
+def _weight(ledger: Ledger) -> int:
+    authors, entries = len(ledger.block.authors), len(ledger.entries)
+    return _BLOCK_BYTES + _AUTHOR_BYTES * authors + _ENTRY_BYTES * entries + ledger.block.memo_bytes
 
 
 def _array(count: int, values: bytes) -> bytes:

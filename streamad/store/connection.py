@@ -67,7 +67,7 @@ class _Packer:
 
 
 class Connection:
-    """Thread-safe. The client never retries by itself: the stages decide what is safe to repeat."""
+    """Thread-safe. No commit is retried here: the stages decide what is safe to repeat."""
 
     def __init__(self, url: str, settings: Settings) -> None:
         self.url = url
@@ -118,19 +118,31 @@ class Connection:
             return self._pipelined(commands, raise_on_error=True)
 
     def scripts(self, name: str, runs: Sequence[Run]) -> list[Any]:
-        """Run a script several times in one round trip. After an error, any may have run."""
+        """Run a script several times, in one round trip if that is safe.
+
+        After an error, any of them may have run.
+        """
         digest, source = _script(name)
+        commands = [("EVALSHA", digest, len(keys), *keys, *rest) for keys, rest in runs]
         with _translated():
-            commands = [("EVALSHA", digest, len(keys), *keys, *rest) for keys, rest in runs]
+            # A cluster's pipeline sends a command again if its reply is lost, whatever ``retry``.
+            if isinstance(self._client, redis.RedisCluster) and "flags=no-writes" not in source:
+                return [self._script_alone(command, source) for command in commands]
             replies = self._pipelined(commands, raise_on_error=False)
             for index, reply in enumerate(replies):
                 if isinstance(reply, exceptions.NoScriptError):
                     # Its frames form a cycle, which would keep the caller's whole batch alive.
                     reply.__traceback__ = None
-                    replies[index] = self.call("EVAL", source, *commands[index][2:])
+                    replies[index] = self._script_alone(commands[index], source)
                 elif isinstance(reply, Exception):
                     raise reply
             return replies
+
+    def _script_alone(self, command: Sequence[Argument], source: str) -> Any:
+        try:
+            return self._client.execute_command(*command)
+        except exceptions.NoScriptError:
+            return self._client.execute_command("EVAL", source, *command[2:])
 
     def _pipelined(
         self, commands: Iterable[Sequence[Argument]], *, raise_on_error: bool

@@ -24,7 +24,7 @@ Table: TypeAlias = Literal[
     "linking",  # sorted set: link jobs, by when to do them
     "parked",  # sorted set: focus name, by parked mentions over its threshold
     "review",  # sorted set: doubtful mentions, by score
-    "large",  # sorted set: focus name, by about its size; only a hint for preloading
+    "large",  # sorted set: focus name, by about its size; only speed depends on it
     "history",  # list: the latest recluster events
     "counts",  # hash: running totals
     "routed",  # hash: outbox of parcels for the assignment stage

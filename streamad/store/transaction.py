@@ -61,7 +61,7 @@ class Transaction:
 
 
 def commit_all(connection: Connection, sealed: Sequence[Run]) -> list[set[str]]:
-    """Commit transactions in one round trip. Each stands or falls alone, as with ``commit``."""
+    """Commit transactions together. Each stands or falls alone, as with ``commit``."""
     return [{field.decode() for field in failed} for failed in connection.scripts("commit", sealed)]
 
 

@@ -39,3 +39,15 @@ def test_preloading_keeps_to_its_sizes_and_to_the_cache(pipeline, settings, monk
         assert "zhang w" not in preload(Preloader(below=256), worker, monkeypatch)
     with open_pipeline(settings, cache_mb=1) as worker:
         assert preload(Preloader(), worker, monkeypatch) == {"zhang w"}
+
+
+def test_an_engine_gives_up_the_room_that_its_sibling_takes(pipeline, settings):
+    pipeline.load(*papers("reef", 350))
+    with open_pipeline(settings, cache_mb=1) as worker:
+        ours, theirs = worker.store.blocks, worker.engine.sibling().store.blocks
+        cached = ours.load(["zhang w"])["zhang w"]
+        ours.trim()
+        assert ours.load(["zhang w"])["zhang w"] is cached
+        theirs.load(LARGE - {"zhang w"})
+        ours.trim()
+        assert ours.load(["zhang w"])["zhang w"] is not cached
