@@ -41,14 +41,10 @@ def _is_zen4() -> bool:
     return False
 
 
-def collect_rarely(young: int = 2_000_000) -> None:
-    """The stages make millions of objects and next to no cycles, so collecting often only costs.
-
-    A collection stalls every thread for as long as it takes to walk ``young`` objects. A full one,
-    which walks every cached block, waits for 200 million new objects.
-    """
+def collect_rarely() -> None:
+    """The stages make millions of objects and next to no cycles; collecting often only costs."""
     gc.freeze()
-    gc.set_threshold(young, 0, 100_000_000 // young)
+    gc.set_threshold(2_000_000, 0, 50)
 
 
 def leave_to_exit(large: object) -> None:

@@ -1,6 +1,7 @@
 """One worker's life: wait for the servers, work until a signal or a failure, and leave."""
 
 import asyncio
+import gc
 import importlib
 import logging
 import os
@@ -8,6 +9,7 @@ import signal
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack, suppress
 from functools import partial
+from itertools import count
 from typing import Any, NoReturn
 
 from streamad.errors import StoreUnavailableError, StreamadError, UsageError
@@ -16,7 +18,6 @@ from streamad.settings import Settings
 from streamad.stages import Engine
 from streamad.store import open_store
 from streamad.stream.topics import ensure_topics
-from streamad.tuning import collect_rarely
 from streamad.web.worker_endpoints import WorkerEndpoints
 
 from .health import Health
@@ -29,6 +30,7 @@ log = logging.getLogger(__name__)
 STOP_SECONDS = 8.0
 """Time for the batch in flight. One that is cut short is simply read again."""
 _RECLUSTER_NICENESS = 10
+_FULL_COLLECTION_SECONDS = 3600
 
 
 def run_worker(kind: str, settings: Settings) -> NoReturn:
@@ -72,7 +74,7 @@ async def _live(kind: str, settings: Settings, worker_id: str, stack: ExitStack)
         raise RuntimeError("Faust stopped") from app.crash_reason
 
     duties: list[Duty] = [app.consumer.deliver, app.consumer.commit_as_finished, *worker.duties]
-    duties += [health.watch, faust_crash]
+    duties += [health.watch, faust_crash, _collect_briefly]
     beating = asyncio.create_task(health.beat())
     tasks = [asyncio.create_task(duty()) for duty in duties]
     endings: list[asyncio.Future[Any]] = [stop, worker.failure, beating, *tasks]
@@ -102,5 +104,17 @@ async def _start(kind: str, settings: Settings, stack: ExitStack) -> Worker:
     await worker.app.start()
     if worker.app.crash_reason:
         raise StreamadError(f"could not start: {worker.app.crash_reason!r}")
-    collect_rarely(young=50_000)
     return worker
+
+
+async def _collect_briefly() -> None:
+    """Collect garbage by the clock: among the new objects each second, and among all seldom.
+
+    A collection stalls every thread. Left to itself, it waits until more objects are made than
+    freed, so beside a full cache the new ones pile up for one long stall.
+    """
+    gc.freeze()
+    gc.disable()
+    for second in count(1):
+        await asyncio.sleep(1)
+        gc.collect(1 if second % _FULL_COLLECTION_SECONDS else 2)
