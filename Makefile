@@ -17,6 +17,7 @@ lint: .venv/.installed-dev
 	$(RUN) -m ruff format --check .
 	$(RUN) -m ruff check .
 	$(RUN) -m mypy
+	.venv/bin/lint-imports --no-cache --no-logo
 
 schemas: .venv/.installed
 	$(RUN) -m schemas.generate

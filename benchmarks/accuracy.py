@@ -19,13 +19,13 @@ import click
 from click.testing import CliRunner
 
 from streamad.cli import cli
+from streamad.domain.mentions import Key
 from streamad.evaluation.dataset import read_column
-from streamad.evaluation.metrics import score_block, score_overall
-from streamad.evidence.reading import persons
-from streamad.mentions import Key
+from streamad.evidence.extraction import persons
+from streamad.methods.accuracy import score_block, score_overall
 from streamad.model import save_model
-from streamad.parsing import record_json
 from streamad.records import Record
+from streamad.records.parsing import record_json
 from streamad.training.corpus import Corpus, fold_of, read_corpus
 from streamad.training.fitting import fit_material, prepare
 from streamad.training.validation import in_fold

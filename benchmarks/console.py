@@ -56,7 +56,7 @@ def addresses(store: Store) -> dict[str, list[str]]:
     # Drawn by size, as a look-up for a mention would be: large blocks come up most.
     usual = draw.choices(sorted(sizes), [sizes[f] for f in sorted(sizes)], k=2 * _REQUESTS)
     largest = sorted(sizes, key=sizes.__getitem__, reverse=True)[:200]
-    blocks = {f: ledger.block for f, ledger in store.blocks.load([*usual, *largest]).items()}
+    blocks = {f: state.block for f, state in store.blocks.load([*usual, *largest]).items()}
     mentions = [draw.choice(list(blocks[focus])) for focus in usual]
     some, others = mentions[:_REQUESTS], mentions[_REQUESTS:]
     counts = {a: len(members) for f in largest for a, members in blocks[f].authors.items()}

@@ -16,7 +16,7 @@ from concurrent.futures import ProcessPoolExecutor
 from itertools import islice
 from pathlib import Path
 
-from streamad.evaluation.metrics import score_block
+from streamad.methods.accuracy import score_block
 from streamad.settings import Settings
 from tests.faults import injection
 from tests.faults.audit import audit

@@ -3,8 +3,8 @@
     python benchmarks/methods.py tables DATA [--refresh METHOD] [--write docs/methods.md]
     python benchmarks/methods.py fit DATA
 
-DATA holds SET.jsonl.gz and SET.labels.tsv. ``fit`` rebuilds the shipped core.json and
-topic_web.json. Each row of a table is kept in .cache/methods until it is refreshed.
+DATA holds SET.jsonl.gz and SET.labels.tsv. ``fit`` rebuilds the shipped fitted.json of
+core and topic-web. Each row of a table is kept in .cache/methods until it is refreshed.
 """
 
 import os
@@ -25,11 +25,14 @@ import msgspec
 
 from streamad.evaluation.dataset import Dataset, LabelledBlock, make_dataset, read_column
 from streamad.evaluation.folds import Trial, examples, focus_names, split_blocks
-from streamad.evaluation.metrics import score_block
 from streamad.evaluation.results import cluster_blocks, score_clusters, score_trials
-from streamad.methods import METHODS, core, learning, load_method, topic_web
-from streamad.methods.citations import Library
-from streamad.methods.published import Learner, PublishedMethod, load_published
+from streamad.methods import METHODS, load_method
+from streamad.methods.accuracy import score_block
+from streamad.methods.papers.adapter import learning
+from streamad.methods.papers.adapter.citations import Library
+from streamad.methods.papers.adapter.published import Learner, PublishedMethod, load_published
+from streamad.methods.papers.core_svm import method as core
+from streamad.methods.papers.topic_web import method as topic_web
 from streamad.model import load_model
 from streamad.settings import Settings
 from streamad.training.corpus import fold_of, read_corpus

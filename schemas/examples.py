@@ -4,7 +4,7 @@ from typing import Any
 
 import msgspec
 
-from streamad import events
+from streamad.domain import events
 
 _TIME = "2026-01-31T12:00:00.000Z"
 _RECORD = "oai:example.org:1042"

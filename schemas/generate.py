@@ -8,7 +8,7 @@ import msgspec
 
 from schemas.examples import EXAMPLES
 from schemas.records import record_schema
-from streamad import events
+from streamad.domain import events
 
 FOLDER = Path(__file__).with_name("v1")
 VERSION = "1.0.0"

@@ -4,8 +4,7 @@ from typing import Any
 
 from msgspec import structs
 
-from streamad import limits
-from streamad.records import Record, Slot
+from streamad.records import Record, Slot, limits
 
 
 def _text(description: str, longest: int | None = limits.MAX_FIELD_CHARS) -> dict[str, Any]:

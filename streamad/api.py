@@ -38,8 +38,8 @@ def run(records: Source | Iterable[Source], **settings: Any) -> Result:
     Raises ``StreamadError`` for a wrong setting, an unreadable file or an unreachable store.
     """
     # Imported here so that ``import streamad`` stays instant.
-    from streamad.running.crew import Crew
-    from streamad.running.run import Run
+    from streamad.batch.run import Run
+    from streamad.batch.shard_pool import ShardPool
     from streamad.settings import Settings, variable
     from streamad.stages import Engine
     from streamad.store import open_store
@@ -51,7 +51,7 @@ def run(records: Source | Iterable[Source], **settings: Any) -> Result:
             given["data_dir"] = stack.enter_context(tempfile.TemporaryDirectory(prefix="streamad-"))
         chosen = Settings.from_environment(**given)
         engine = Engine(stack.enter_context(open_store(chosen)), chosen)
-        work = Run(engine, stack.enter_context(closing(Crew(engine))))
+        work = Run(engine, stack.enter_context(closing(ShardPool(engine))))
         work.all_of(_incoming(sources))
         rejected = [(letter.source, letter.reason) for letter in work.rejected]
         return Result([Assignment(*row) for row in work.rows()], rejected)

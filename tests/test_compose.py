@@ -6,8 +6,8 @@ import pytest
 import yaml
 
 from streamad.cli import cli
+from streamad.kafka.topics import INPUTS
 from streamad.settings import Settings
-from streamad.stream.topics import INPUTS
 
 ROOT = Path(__file__).parents[1]
 SERVICES = yaml.safe_load((ROOT / "docker-compose.yml").read_text())["services"]

@@ -3,10 +3,10 @@ import json
 import pytest
 
 from schemas import generate
-from streamad import limits
 from streamad.errors import RecordError
-from streamad.parsing import parse_record
-from streamad.stream.topics import INPUTS, TOPICS
+from streamad.kafka.topics import INPUTS, TOPICS
+from streamad.records import limits
+from streamad.records.parsing import parse_record
 from tests.support.schemas import FOLDER, document, validator
 
 

@@ -3,19 +3,19 @@
 import msgspec
 from aiokafka import ConsumerRecord
 
+from streamad.kafka.publishing import PROBLEM_HEADER, SOURCE_HEADER
 from streamad.records import Incoming
 from streamad.stages.blocking import route
-from streamad.stream.publishing import PROBLEM_HEADER, SOURCE_HEADER
 
-from .worker import Worker, spans
+from .runtime.worker import Worker, spans
 
 
 def install(worker: Worker) -> None:
     @worker.agent
     async def block(messages: list[ConsumerRecord]) -> None:
         batch = [incoming(message) for message in messages]
-        parcels = await worker.stage(route, batch, spans(messages))
-        await worker.courier.deliver(parcels)
+        outbox_entries = await worker.stage(route, batch, spans(messages))
+        await worker.relay.deliver(outbox_entries)
 
 
 def incoming(message: ConsumerRecord) -> Incoming:

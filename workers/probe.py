@@ -4,7 +4,7 @@ import sys
 import time
 
 from streamad.errors import StreamadError
-from streamad.local.presence import running_here
+from streamad.operations.presence import running_here
 from streamad.settings import Settings
 from streamad.store import open_store
 

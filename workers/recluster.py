@@ -6,9 +6,9 @@ from contextlib import suppress
 
 from aiokafka import ConsumerRecord
 
-from streamad.stages.recluster import step
+from streamad.stages.recluster.stage import step
 
-from .worker import Worker
+from .runtime.worker import Worker
 
 _POLL_SECONDS = 0.25
 # A step for one small block costs about as much as a step for fifty.
@@ -24,13 +24,13 @@ def install(worker: Worker) -> None:
         # The triggers that come meanwhile would say nothing new, and are cheaper read together.
         await asyncio.sleep(_STEP_SPACING_SECONDS)
 
-    @worker.duty
+    @worker.background_task
     async def recluster() -> None:
         while True:
             triggered.clear()
             next_step = time.monotonic() + _STEP_SPACING_SECONDS
             done = await worker.stage(step, worker.shards)
-            await worker.courier.deliver(done.parcels)
+            await worker.relay.deliver(done.outbox_entries)
             await asyncio.sleep(next_step - time.monotonic())
             if not done.more:
                 with suppress(TimeoutError):

@@ -7,7 +7,7 @@ from pathlib import Path
 
 from benchmarks.speed import batch, giant, stream
 from benchmarks.speed.measuring import Bench
-from streamad.tuning import configure_numpy
+from streamad.batch.process_tuning import configure_numpy
 
 PARTS = {
     "run": batch.whole_file,

@@ -20,8 +20,8 @@ def whole_file(bench: Bench) -> Iterator[str]:
     yield f"wall {cost.wall:.1f} s = {cost.wall / cost.cpu:.2f} of CPU time"
     yield f"peak memory {cost.peak_mb:,.0f} MB, and Redis {cost.redis_peak_mb:,.0f} MB"
     with open_store(Settings(data_dir=str(bench.scratch / "full"))) as store:
-        for parcel in store.outbox.pending(ALL_SHARDS):
-            store.outbox.clear([parcel])
+        for outbox_entry in store.outbox.pending(ALL_SHARDS):
+            store.outbox.clear([outbox_entry])
         sent = store.connection.memory_bytes() / cost.mentions
     held = cost.redis_bytes / cost.mentions
     yield f"Redis holds {held:.0f} bytes a mention, {sent:.0f} once events are sent"

@@ -12,13 +12,14 @@ import psutil
 
 from benchmarks.speed.giant import NAME, namesakes
 from benchmarks.speed.measuring import Bench, measure, server_cpu
+from streamad.kafka.publishing import Publisher
+from streamad.kafka.reading import read_topic
 from streamad.names import parse_name
 from streamad.records import Incoming
 from streamad.settings import Settings
-from streamad.stages import Engine, recluster
+from streamad.stages import Engine
+from streamad.stages.recluster import stage as recluster
 from streamad.store import Store, open_store
-from streamad.stream.publishing import Publisher
-from streamad.stream.reading import read_topic
 from tests.support.brokers import Kafka
 from tests.support.processes import cpu_seconds, wait_for
 from tests.support.stream import Worker

@@ -5,8 +5,8 @@ import sys
 
 import click
 
+from streamad.batch.process_tuning import configure_numpy
 from streamad.errors import StreamadError, UsageError
-from streamad.tuning import configure_numpy
 
 REJECTED = 3
 """Exit code: done, but some records were rejected."""

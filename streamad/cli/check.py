@@ -4,9 +4,9 @@ import sys
 
 import click
 
-from streamad.checking import Check
 from streamad.cli.options import with_settings
 from streamad.cli.terminal import counted, printable
+from streamad.operations.check import Check
 from streamad.settings import Settings
 from streamad.store import open_store
 

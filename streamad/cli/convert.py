@@ -8,7 +8,7 @@ from streamad.cli import REJECTED
 from streamad.cli.inputs import Inputs, input_options
 from streamad.cli.options import without_store
 from streamad.errors import RecordError
-from streamad.parsing import parse_incoming, record_json
+from streamad.records.parsing import parse_incoming, record_json
 
 
 @click.command("convert")

@@ -9,8 +9,8 @@ import msgspec
 from streamad.cli import REJECTED
 from streamad.cli.options import with_settings
 from streamad.cli.terminal import counted, name_rejected, printable
+from streamad.domain.events import DeadLetter
 from streamad.errors import NotFoundError
-from streamad.events import DeadLetter
 from streamad.settings import Settings
 from streamad.store import Store, open_store
 
@@ -55,7 +55,7 @@ def replay(ids: tuple[str, ...], settings: Settings) -> None:
     This helps once the cause has gone, as after an upgrade or with more memory. A record that is
     itself wrong must be mended and sent again.
     """
-    from streamad.running import repairs
+    from streamad.operations import repairs
     from streamad.stages import Engine
 
     with open_store(settings, create=False) as store:

@@ -13,7 +13,7 @@ from streamad.enrich.records import enriched, searchable
 from streamad.enrich.searxng import open_searxng
 from streamad.errors import RecordError
 from streamad.formats.output import check_writable, replacing
-from streamad.parsing import parse_incoming, record_json
+from streamad.records.parsing import parse_incoming, record_json
 
 
 @click.command()

@@ -11,8 +11,8 @@ import click
 
 from streamad.cli.options import with_settings
 from streamad.errors import UsageError
+from streamad.kafka.address import brokers_for
 from streamad.settings import Settings
-from streamad.stream.address import brokers_for
 
 _EVENT_TOPICS = ("assignments", "authors", "reclusters", "dead-letters")
 _OTHER_TOPICS = ("records", "mentions", "triggers")
@@ -42,7 +42,7 @@ def command(
     if brokers := brokers_for(settings):
         if drain:
             raise UsageError("--drain is for a store without a broker; the workers drain this one")
-        from streamad.stream.reading import read_topic
+        from streamad.kafka.reading import read_topic
 
         settings = replace(settings, brokers=brokers)
         batches = read_topic(settings, topic, from_start=from_start, exit_at_end=exit_at_end)
@@ -80,10 +80,12 @@ def _from_outbox(
         while True:
             waiting = store.outbox.waiting(ALL_SHARDS)
             for place in sorted(waiting - seen, key=lambda place: place[1]):
-                for parcel in store.outbox.read([place]):
-                    yield [message.value for message in parcel.messages if message.topic == topic]
+                for outbox_entry in store.outbox.read([place]):
+                    yield [
+                        message.value for message in outbox_entry.messages if message.topic == topic
+                    ]
                     if drain:
-                        store.outbox.drop_topic(parcel, topic)
+                        store.outbox.drop_topic(outbox_entry, topic)
             if exit_at_end:
                 return
             seen = waiting

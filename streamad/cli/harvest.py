@@ -12,15 +12,15 @@ import httpx
 
 from streamad.cli import REJECTED
 from streamad.cli.options import with_settings
-from streamad.dates import timestamp
 from streamad.errors import RecordError, UsageError
 from streamad.formats.output import check_writable
 from streamad.harvest import destinations, saved_point
 from streamad.harvest.endpoint import Endpoint, split_url
 from streamad.harvest.listing import pages
 from streamad.harvest.saved_point import SavedPoint, Selection
-from streamad.parsing import parse_incoming
 from streamad.records import Incoming
+from streamad.records.dates import timestamp
+from streamad.records.parsing import parse_incoming
 from streamad.settings import Settings
 
 

@@ -13,8 +13,8 @@ from streamad.cli.inputs import Inputs, input_options
 from streamad.cli.options import with_settings
 from streamad.cli.terminal import Progress, counted, printable
 from streamad.errors import UsageError
+from streamad.kafka.address import require_brokers
 from streamad.settings import Settings
-from streamad.stream.address import require_brokers
 
 
 @click.command()
@@ -23,9 +23,9 @@ from streamad.stream.address import require_brokers
 @with_settings()
 def command(inputs: Inputs, wait: bool, settings: Settings) -> None:
     """Send files to the records topic. Use - for standard input."""
+    from streamad.kafka.drain import wait_until_settled
+    from streamad.kafka.publishing import Publisher
     from streamad.store import open_store
-    from streamad.stream.publishing import Publisher
-    from streamad.stream.settling import wait_until_settled
 
     settings = replace(settings, brokers=require_brokers(settings))
     if wait and not (settings.redis_url or Path(settings.data_dir, "valkey").expanduser().is_dir()):

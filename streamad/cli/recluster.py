@@ -4,15 +4,16 @@ from contextlib import closing
 
 import click
 
+from streamad.batch.process_tuning import collect_rarely
+from streamad.batch.run import Run, chunks
+from streamad.batch.shard_pool import ShardPool
 from streamad.cli.options import with_settings
 from streamad.cli.terminal import Progress, counted
-from streamad.running.crew import Crew
-from streamad.running.run import Run, chunks
 from streamad.settings import Settings
-from streamad.stages import Engine, recluster
+from streamad.stages import Engine
+from streamad.stages.recluster import stage as recluster
 from streamad.store import open_store
 from streamad.store.keys import ALL_SHARDS
-from streamad.tuning import collect_rarely
 from streamad.views.blocks import find_block
 
 
@@ -42,12 +43,12 @@ def command(name: str | None, everything: bool, settings: Settings) -> None:
             engine, blocks, lambda left: progress.show(f"Blocks left: {left:,}")
         ):
             engine.prepare()
-            with closing(Crew(engine)) as crew:
+            with closing(ShardPool(engine)) as pool:
                 if len(blocks) > 2000:
-                    crew.hire()
+                    pool.start()
                 Run(
                     engine,
-                    crew,
+                    pool,
                     lambda phase, done, total: progress.show(f"{phase}: {done} of {total}"),
                 ).settle()
         after = store.counts()

@@ -5,15 +5,15 @@ from contextlib import closing
 
 import click
 
+from streamad.batch.process_tuning import collect_rarely
 from streamad.cli.options import with_settings
 from streamad.cli.terminal import Progress, counted
 from streamad.errors import StreamadError
-from streamad.running import repairs
+from streamad.kafka.address import brokers_for
+from streamad.operations import repairs
 from streamad.settings import Settings
 from streamad.stages import Engine
 from streamad.store import open_store
-from streamad.stream.address import brokers_for
-from streamad.tuning import collect_rarely
 
 
 @click.command("resend")
@@ -32,7 +32,7 @@ def command(settings: Settings) -> None:
             )
         announced: Iterable[list[bytes]] = ()
         if brokers_for(settings):
-            from streamad.stream.reading import read_topic
+            from streamad.kafka.reading import read_topic
 
             announced = read_topic(settings, "assignments", from_start=True, exit_at_end=True)
         collect_rarely()

@@ -6,7 +6,7 @@ import click
 
 from streamad.cli.options import with_settings
 from streamad.cli.terminal import counted
-from streamad.dates import timestamp
+from streamad.records.dates import timestamp
 from streamad.settings import Settings
 
 
@@ -22,7 +22,7 @@ def command(since: str | None, settings: Settings) -> None:
 
     Records that the store already has change nothing.
     """
-    from streamad.stream.rewinding import rewind
+    from streamad.kafka.rewinding import rewind
 
     try:
         moment = None if since is None else datetime.fromisoformat(timestamp(since)).timestamp()

@@ -7,17 +7,17 @@ from contextlib import closing
 
 import click
 
+from streamad.batch.process_tuning import collect_rarely, leave_to_exit
+from streamad.batch.run import Run
+from streamad.batch.shard_pool import ShardPool
 from streamad.cli import REJECTED
 from streamad.cli.inputs import Inputs, input_options
 from streamad.cli.options import with_settings
 from streamad.cli.terminal import Progress, counted, name_rejected
 from streamad.formats.output import check_output, write_rows
-from streamad.running.crew import Crew
-from streamad.running.run import Run
 from streamad.settings import Settings
 from streamad.stages import Engine
 from streamad.store import open_store
-from streamad.tuning import collect_rarely, leave_to_exit
 
 
 @click.command("run")
@@ -50,8 +50,8 @@ def command(inputs: Inputs, out: str | None, settings: Settings) -> None:
         engine = Engine(store, settings)
         engine.prepare()
         collect_rarely()
-        with closing(Crew(engine)) as crew:
-            run = Run(engine, crew, report)
+        with closing(ShardPool(engine)) as pool:
+            run = Run(engine, pool, report)
             try:
                 run.all_of(inputs.read(on_bytes))
             finally:

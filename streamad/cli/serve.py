@@ -6,8 +6,8 @@ from contextlib import ExitStack
 import click
 
 from streamad.cli.options import Command, with_settings
+from streamad.operations.addresses import DEFAULT_PORT, listen, url_of
 from streamad.settings import Settings
-from streamad.web.addresses import DEFAULT_PORT, listen, url_of
 from streamad.web.tokens import write_token
 
 
@@ -42,8 +42,7 @@ def command(host: str, port: int | None, fd: int | None, settings: Settings) -> 
     Anyone who can reach it can read. Writes need the token. On loopback one is made if none is
     set, and kept in a file that only you can read.
     """
-    from streamad_workers.logs import log_as_json
-
+    from streamad.operations.logs import log_as_json
     from streamad.store import open_store
     from streamad.web.server import serve
 

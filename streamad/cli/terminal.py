@@ -7,7 +7,7 @@ from collections.abc import Sequence
 import click
 import msgspec
 
-from streamad.events import DeadLetter
+from streamad.domain.events import DeadLetter
 
 _REDRAW_SECONDS = 0.2
 _LOG_SECONDS = 5.0

@@ -8,8 +8,8 @@ import click
 
 from streamad.cli.options import with_settings
 from streamad.cli.serve import console_options
+from streamad.operations.addresses import listen, url_of
 from streamad.settings import Settings
-from streamad.web.addresses import listen, url_of
 from streamad.web.tokens import write_token
 
 

@@ -5,8 +5,8 @@ from dataclasses import replace
 import click
 
 from streamad.cli.options import with_settings
+from streamad.kafka.address import require_brokers
 from streamad.settings import Settings
-from streamad.stream.address import require_brokers
 
 
 @click.command()
@@ -14,6 +14,6 @@ from streamad.stream.address import require_brokers
 @with_settings("engine", "worker", "metrics")
 def command(kind: str, settings: Settings) -> None:
     """Run one worker until it is interrupted. Start more copies to share the partitions."""
-    from streamad_workers.process import run_worker
+    from streamad_workers.runtime.process import run_worker
 
     run_worker(kind, replace(settings, brokers=require_brokers(settings)))

@@ -5,15 +5,16 @@ from contextlib import contextmanager
 
 from msgspec import structs
 
-from streamad.edits import Edit
+from streamad.domain.edits import Edit
+from streamad.domain.events import timestamp
+from streamad.domain.mentions import Key, Mention
 from streamad.errors import NotFoundError, StreamadError, UsageError
-from streamad.events import timestamp
-from streamad.mentions import Key, Mention
-from streamad.privacy import without_addresses
-from streamad.stages import Engine, recluster
-from streamad.stages.membership import register, take_up
+from streamad.records.privacy import without_addresses
+from streamad.stages import Engine
+from streamad.stages.linking.authors import register, take_up
+from streamad.stages.recluster import stage as recluster
 from streamad.store.authors import Home
-from streamad.store.corrections import Correction, Was
+from streamad.store.corrections import Correction, MentionBefore
 from streamad.store.keys import new_author_id, shard_of
 from streamad.views.authors import find_author
 from streamad.views.rows import locate
@@ -86,12 +87,24 @@ def reject(
 def merge(engine: Engine, authors: Sequence[str], who: str, note: str = "") -> Correction:
     """Pin all mentions of these authors to the first. The other ids forward to it."""
     found = [find_author(engine.store, author) for author in authors]
-    wholes = list({whole.home: whole for whole in found}.values())
-    if len(wholes) < 2:
+    linked_authors = list({linked_author.home: linked_author for linked_author in found}.values())
+    if len(linked_authors) < 2:
         raise UsageError("a merge needs two different authors; these ids are already one")
-    home, ids = wholes[0].home, {whole.home.author for whole in wholes}
-    before = tuple(Was(focus, m) for w in wholes for focus, part in w.parts.items() for m in part)
-    blocks = [focus for whole in wholes for focus in (*whole.parts, whole.home.block)]
+    home, ids = (
+        linked_authors[0].home,
+        {linked_author.home.author for linked_author in linked_authors},
+    )
+    before = tuple(
+        MentionBefore(focus, m)
+        for w in linked_authors
+        for focus, part in w.parts.items()
+        for m in part
+    )
+    blocks = [
+        focus
+        for linked_author in linked_authors
+        for focus in (*linked_author.parts, linked_author.home.block)
+    ]
 
     def change(edits: list[Edit]) -> None:
         for edit in edits:
@@ -100,8 +113,11 @@ def merge(engine: Engine, authors: Sequence[str], who: str, note: str = "") -> C
             for author in ids:
                 for mention in list(edit.block.authors.get(author, {}).values()):
                     pin(edit, mention, home.author, set(mention.barred) - ids)
-            for other in wholes[1:]:
-                if other.home.block == edit.block.focus and other.home.author in edit.meta.guests:
+            for other in linked_authors[1:]:
+                if (
+                    other.home.block == edit.block.focus
+                    and other.home.author in edit.meta.linked_blocks
+                ):
                     edit.forward(other.home.author, home.author)
 
     with logged(engine, Correction("merge", who, "", home.author, before, note)) as log:
@@ -137,7 +153,7 @@ def logged(engine: Engine, correction: Correction) -> Iterator[list[Correction]]
 def give(
     engine: Engine,
     home: Home,
-    mentions: Sequence[Was],
+    mentions: Sequence[MentionBefore],
     move: Callable[[Edit, Mention], None],
     *,
     new: bool,
@@ -156,13 +172,13 @@ def give(
         move(edit, mention)
 
     edit_mentions(engine, [was for was in mentions if was.block == home.block], at_home)
-    guests = [was for was in mentions if was.block != home.block]
-    _register(engine, home, [was.block for was in guests])
-    edit_mentions(engine, guests, as_guest)
+    linked_blocks = [was for was in mentions if was.block != home.block]
+    _register(engine, home, [was.block for was in linked_blocks])
+    edit_mentions(engine, linked_blocks, as_guest)
 
 
 def edit_mentions(
-    engine: Engine, mentions: Sequence[Was], act: Callable[[Edit, Mention], None]
+    engine: Engine, mentions: Sequence[MentionBefore], act: Callable[[Edit, Mention], None]
 ) -> None:
     """Act on each mention as it is now."""
 
@@ -171,7 +187,7 @@ def edit_mentions(
             _begin(edit)
             for was in mentions:
                 if was.block == edit.block.focus:
-                    mention = edit.ledger.find(was.mention.key)
+                    mention = edit.state.find(was.mention.key)
                     if mention is None or mention.name != was.mention.name:
                         raise _changed(f"record {was.mention.record!r}")
                     act(edit, mention)
@@ -198,13 +214,13 @@ def _changed(what: str) -> StreamadError:
     return NotFoundError(f"{what} changed just now; look at it again, and repeat the correction")
 
 
-def _located(engine: Engine, keys: Sequence[Key]) -> tuple[Was, ...]:
+def _located(engine: Engine, keys: Sequence[Key]) -> tuple[MentionBefore, ...]:
     if not keys:
         raise UsageError("choose at least one mention")
-    return tuple(Was(*locate(engine.store, *key)) for key in dict.fromkeys(keys))
+    return tuple(MentionBefore(*locate(engine.store, *key)) for key in dict.fromkeys(keys))
 
 
-def _placed(engine: Engine, keys: Sequence[Key], verb: str) -> tuple[Was, ...]:
+def _placed(engine: Engine, keys: Sequence[Key], verb: str) -> tuple[MentionBefore, ...]:
     before = _located(engine, keys)
     for was in before:
         if was.mention.author is None:

@@ -5,15 +5,15 @@ from functools import partial
 from msgspec import structs
 
 from streamad.curation.corrections import CAUSE, edit_mentions, give, logged
-from streamad.edits import Edit
+from streamad.domain.constraints import Claims
+from streamad.domain.edits import Edit
+from streamad.domain.mentions import Mention
 from streamad.errors import NotFoundError, UsageError
-from streamad.mentions import Mention
 from streamad.names import compatible
-from streamad.rules import Claims
 from streamad.stages import Engine
 from streamad.store import Store
 from streamad.store.authors import Home
-from streamad.store.corrections import Correction, Was
+from streamad.store.corrections import Correction, MentionBefore
 from streamad.store.keys import new_author_id
 
 _PAGE = 100
@@ -27,7 +27,7 @@ def undo(engine: Engine, number: int | None, who: str, note: str = "") -> Correc
     store = engine.store
     target = _latest(store) if number is None else _numbered(store, number)
     pairs = _present(store, target.before)
-    groups: dict[str | None, list[Was]] = {}
+    groups: dict[str | None, list[MentionBefore]] = {}
     for was, now in pairs:
         groups.setdefault(was.mention.author, []).append(now)
     homes, renewed = _homes(store, target, groups)
@@ -98,7 +98,9 @@ def _in_force(correction: Correction) -> bool:
     return correction.kind != "undo" and correction.undone_by is None
 
 
-def _present(store: Store, before: tuple[Was, ...]) -> list[tuple[Was, Was]]:
+def _present(
+    store: Store, before: tuple[MentionBefore, ...]
+) -> list[tuple[MentionBefore, MentionBefore]]:
     """Each mention that is still live, then and now. Its record may have been updated since."""
     entries = store.blocks.entries((was.block, was.mention.record) for was in before)
     free = {place: list(entry.mentions) for place, entry in entries.items()}
@@ -111,12 +113,12 @@ def _present(store: Store, before: tuple[Was, ...]) -> list[tuple[Was, Was]]:
                 key=lambda m: (m.name == old.name, m.own == old.own, m.position == old.position),
             )
             mentions.remove(now)
-            pairs.append((was, Was(was.block, now)))
+            pairs.append((was, MentionBefore(was.block, now)))
     return pairs
 
 
 def _homes(
-    store: Store, target: Correction, groups: dict[str | None, list[Was]]
+    store: Store, target: Correction, groups: dict[str | None, list[MentionBefore]]
 ) -> tuple[dict[str, Home], set[str]]:
     """Where each earlier author's mentions return to, and which of those homes are new."""
     authors = [author for author in groups if author is not None]
@@ -131,13 +133,13 @@ def _homes(
     return homes, renewed
 
 
-def _drop_dormant(engine: Engine, before: tuple[Was, ...]) -> None:
+def _drop_dormant(engine: Engine, before: tuple[MentionBefore, ...]) -> None:
     """A withdrawn mention must not bring the undone correction back with it."""
 
     def change(edits: list[Edit]) -> None:
         for edit in edits:
             for was in before:
-                entry = edit.ledger.entries.get(was.mention.record)
+                entry = edit.state.entries.get(was.mention.record)
                 if was.block == edit.block.focus and entry and entry.dormant:
                     kept = [
                         m for m in entry.dormant if not compatible(m.parsed, was.mention.parsed)

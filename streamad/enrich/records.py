@@ -4,9 +4,9 @@ from collections.abc import Collection, Sequence
 
 from msgspec.structs import replace
 
-from streamad.enrich.libraries import is_digital_library
 from streamad.enrich.searxng import Hit
 from streamad.evidence.identifiers import without_emails
+from streamad.methods.papers.topic_web.libraries import is_digital_library
 from streamad.records import Record
 
 _SNIPPETS = 5

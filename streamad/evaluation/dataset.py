@@ -8,13 +8,13 @@ from dataclasses import dataclass
 import msgspec
 import numpy as np
 
-from streamad.blocks import Block
+from streamad.domain.blocks import Block
+from streamad.domain.mentions import Key, Mention
 from streamad.errors import StreamadError
 from streamad.evaluation.blocking import BLOCKINGS
-from streamad.evidence import Reading, read_records
-from streamad.evidence.reading import persons
-from streamad.mentions import Key, Mention
-from streamad.methods.terms import Labels
+from streamad.evidence import RecordEvidence, extract_evidence
+from streamad.evidence.extraction import persons
+from streamad.methods.papers.adapter.terms import Labels
 from streamad.model import Model
 from streamad.records import Record
 from streamad.training.corpus import Corpus
@@ -25,15 +25,15 @@ class MemoryPapers:
 
     def __init__(self, records: Mapping[str, Record], model: Model) -> None:
         self._records, self._model = records, model
-        self._readings: dict[str, Reading] = {}
+        self._readings: dict[str, RecordEvidence] = {}
         self._blocks: dict[str, list[tuple[str, int]]] = {}
         for record in records.values():
             for index, name in enumerate(persons(record).values()):
                 self._blocks.setdefault(name.focus, []).append((record.id, index))
 
-    def readings(self, record_ids: Sequence[str]) -> list[Reading]:
+    def readings(self, record_ids: Sequence[str]) -> list[RecordEvidence]:
         missing = list(set(record_ids).difference(self._readings))
-        readings = read_records(self.records(missing), self._model)
+        readings = extract_evidence(self.records(missing), self._model.background.is_common)
         self._readings.update(zip(missing, readings, strict=True))
         return [self._readings[record_id] for record_id in record_ids]
 

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from streamad.methods.terms import Labels, Matrix
+from streamad.methods.papers.adapter.terms import Labels, Matrix
 
 _WHITE, _INK = np.array([255, 255, 255]), np.array([16, 62, 128])
 

@@ -3,12 +3,12 @@
 from collections.abc import Callable, Collection, Sequence
 from dataclasses import dataclass, replace
 
-from streamad.deciding import Method
 from streamad.evaluation.dataset import Dataset, LabelledBlock
 from streamad.methods import load_method
-from streamad.methods.citations import Library
-from streamad.methods.learning import TooFewLabelsError
-from streamad.methods.published import Example, Learner, PublishedMethod
+from streamad.methods.papers.adapter.citations import Library
+from streamad.methods.papers.adapter.learning import TooFewLabelsError
+from streamad.methods.papers.adapter.published import Example, Learner, PublishedMethod
+from streamad.methods.protocol import Method
 from streamad.model import Model
 from streamad.settings import Settings
 from streamad.training.corpus import fold_of

@@ -9,13 +9,13 @@ import numpy as np
 from streamad.evaluation import drawing
 from streamad.evaluation.dataset import Dataset, LabelledBlock
 from streamad.evaluation.folds import Trial
-from streamad.evaluation.metrics import Scores
 from streamad.evaluation.results import Report, cluster_blocks, score_clusters
 from streamad.methods import load_method
-from streamad.methods.citations import Library
-from streamad.methods.linkage import Linkage, cut_at, tree
-from streamad.methods.published import PublishedMethod
-from streamad.methods.terms import Labels, Matrix
+from streamad.methods.accuracy import Scores
+from streamad.methods.papers.adapter.citations import Library
+from streamad.methods.papers.adapter.linkage import Linkage, cut_at, tree
+from streamad.methods.papers.adapter.published import PublishedMethod
+from streamad.methods.papers.adapter.terms import Labels, Matrix
 from streamad.settings import Settings
 
 _DISTANCES = (0.01, 0.05, 0.1, 0.2, 0.3, 0.4, 0.5, 0.6, 0.7, 0.8, 0.9, 0.95, 0.99)

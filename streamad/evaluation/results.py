@@ -6,13 +6,13 @@ from collections.abc import Mapping, Sequence
 import msgspec
 import numpy as np
 
-from streamad.deciding import Method, Papers
+from streamad.domain.constraints import enforce
+from streamad.domain.mentions import Key
 from streamad.evaluation.dataset import Dataset, LabelledBlock
 from streamad.evaluation.folds import Trial
-from streamad.evaluation.metrics import Scores, score_block, score_overall
-from streamad.mentions import Key
-from streamad.methods.terms import Labels
-from streamad.rules import enforce
+from streamad.methods.accuracy import Scores, score_block, score_overall
+from streamad.methods.papers.adapter.terms import Labels
+from streamad.methods.protocol import Method, RecordLookup
 
 FORMAT_VERSION = 1
 _BLOCKS_AT_ONCE = 100
@@ -38,7 +38,7 @@ class Report(msgspec.Struct, frozen=True, kw_only=True):
 
 
 def cluster_blocks(
-    method: Method, blocks: Sequence[LabelledBlock], papers: Papers, rules: bool
+    method: Method, blocks: Sequence[LabelledBlock], papers: RecordLookup, rules: bool
 ) -> dict[str, Labels]:
     """For each block, a cluster number for each of its mentions."""
     found = {}

@@ -11,8 +11,8 @@ from hashlib import blake2b
 from struct import iter_unpack
 from urllib.parse import unquote
 
+from streamad.domain.mentions import Mention
 from streamad.evidence.words import split
-from streamad.mentions import Mention
 from streamad.names import Name, fold
 from streamad.records import Record
 

@@ -1,23 +1,16 @@
 """Finds the authors that a source plainly listed twice."""
 
-from __future__ import annotations
-
-from collections.abc import Mapping
-from typing import TYPE_CHECKING
+from collections.abc import Callable, Mapping
 
 from streamad.evidence.identifiers import orcid_identifier
 from streamad.names import Name
 from streamad.records import Record, Slot
 
-if TYPE_CHECKING:
-    from streamad.model.background import Background
-
-_COMMON_NAME = 1.0
 _SHORT_LIST = 50
 
 
 def repeated_slots(
-    record: Record, names: Mapping[int, Name], background: Background
+    record: Record, names: Mapping[int, Name], is_common: Callable[[Name], bool]
 ) -> dict[int, int]:
     """For each position that repeats an earlier one, that earlier position."""
     authors = record.authors
@@ -33,7 +26,7 @@ def repeated_slots(
             orcid
             or slot.email
             or _in_repeated_run(authors, earlier, position)
-            or _is_distinctive(name, background)
+            or _is_distinctive(name, is_common)
         ):
             repeats[position] = earlier
     return repeats
@@ -54,7 +47,7 @@ def _in_repeated_run(authors: tuple[Slot, ...], earlier: int, later: int) -> boo
     return len(neighbours - {authors[later]}) >= (1 if len(authors) <= _SHORT_LIST else 2)
 
 
-def _is_distinctive(name: Name, background: Background) -> bool:
+def _is_distinctive(name: Name, is_common: Callable[[Name], bool]) -> bool:
     if name.initials_only:
         return False
-    return not name.east_asian or background.commonness(name).namesakes < _COMMON_NAME
+    return not name.east_asian or not is_common(name)

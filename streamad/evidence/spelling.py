@@ -1,8 +1,8 @@
 """Reads a record's tokens back as words, for explanations."""
 
+from streamad.evidence.extraction import persons
 from streamad.evidence.identifiers import without_emails
 from streamad.evidence.packing import FIELD_SHIFT, Field, token
-from streamad.evidence.reading import persons
 from streamad.evidence.tokens import name_tokens, reference_token
 from streamad.evidence.words import split, word_hash
 from streamad.records import Record

@@ -4,10 +4,10 @@ import ast
 import re
 from collections.abc import Iterable
 
-from streamad import limits
-from streamad.coercion import split_at_semicolons
 from streamad.errors import RecordError
-from streamad.parsing import load_json
+from streamad.records import limits
+from streamad.records.coercion import split_at_semicolons
+from streamad.records.parsing import load_json
 
 _SUFFIX = re.compile(r"(?:Jr|Sr|Jnr|II|III|IV|2nd|3rd|Ph\.?D|Inc|Ltd|\d{4}-(?:\d{4})?)\.?")
 _AND = re.compile(r",? (?:and|AND|&) ")

@@ -9,14 +9,13 @@ from bibtexparser.entrypoint import parse_string
 from bibtexparser.middlewares.names import split_multiple_persons_names
 from bibtexparser.model import Block, Entry, ParsingFailedBlock, String
 
-from streamad import limits
-from streamad.coercion import split_at_semicolons
-from streamad.dates import find_year
 from streamad.errors import RecordError, StreamadError
 from streamad.formats.entries import converted, digest, first, make_record, person, tidy
 from streamad.formats.source import Source
 from streamad.names import repair
-from streamad.records import Incoming, Record, Slot
+from streamad.records import Incoming, Record, Slot, limits
+from streamad.records.coercion import split_at_semicolons
+from streamad.records.dates import find_year
 
 # Each failed entry is reported as a rejected record; the library's own log would quote its text.
 logging.getLogger("bibtexparser").setLevel(logging.CRITICAL)

@@ -2,7 +2,6 @@
 
 from typing import Any
 
-from streamad.dates import find_year
 from streamad.formats.entries import (
     find_doi,
     first,
@@ -17,6 +16,7 @@ from streamad.formats.entries import (
     values,
 )
 from streamad.records import Record, Slot
+from streamad.records.dates import find_year
 
 _DATES = ("issued", "published", "published-print", "published-online", "posted", "approved")
 

@@ -4,11 +4,11 @@ import re
 from collections.abc import Iterator
 from xml.etree.ElementTree import Element
 
-from streamad.dates import find_year
 from streamad.formats.entries import first, known_time, make_record, person, prefixed
 from streamad.formats.source import Source
 from streamad.formats.xml_entries import content, contents, split
 from streamad.records import Incoming, Record
+from streamad.records.dates import find_year
 
 _KINDS = [
     "article",

@@ -10,13 +10,12 @@ from urllib.parse import unquote
 
 from msgspec.structs import replace
 
-from streamad import limits
-from streamad.dates import timestamp
 from streamad.errors import RecordError
 from streamad.formats.contacts import move_emails
 from streamad.formats.decoding import UNKNOWN_ENCODING, is_utf8
-from streamad.parsing import record_json, too_large
-from streamad.records import Incoming, Record, Slot
+from streamad.records import Incoming, Record, Slot, limits
+from streamad.records.dates import timestamp
+from streamad.records.parsing import record_json, too_large
 
 T = TypeVar("T")
 

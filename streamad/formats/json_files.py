@@ -7,15 +7,14 @@ from typing import Any
 
 import msgspec
 
-from streamad import limits
 from streamad.errors import RecordError
 from streamad.formats import core, crossref, datacite, openalex
 from streamad.formats.decoding import UNKNOWN_ENCODING, is_utf8
 from streamad.formats.entries import converted, oversized
 from streamad.formats.json_values import split_values
 from streamad.formats.source import Source
-from streamad.parsing import load_json
-from streamad.records import Incoming
+from streamad.records import Incoming, limits
+from streamad.records.parsing import load_json
 
 _SCHEMAS = {"openalex": openalex, "datacite": datacite, "crossref": crossref, "core": core}
 _WRAPPERS = ("message", "items", "results", "data", "_source", "records", "hits")

@@ -3,9 +3,9 @@
 import re
 from collections.abc import Iterator
 
-from streamad import limits
 from streamad.errors import StreamadError
 from streamad.formats.source import Source
+from streamad.records import limits
 
 # Everything up to the next bracket that is not inside a string.
 _BETWEEN = re.compile(rb'(?:[^"\[\]{}]++|"(?:[^"\\]++|\\.)*+")*+', re.DOTALL)

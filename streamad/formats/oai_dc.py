@@ -8,12 +8,12 @@ from functools import partial
 from urllib.parse import urlsplit
 from xml.etree.ElementTree import Element
 
-from streamad.dates import find_year
 from streamad.errors import RecordError, StreamadError
 from streamad.formats.entries import first, known_time, make_record, person
 from streamad.formats.source import Source
 from streamad.formats.xml_entries import XmlEntry, content, parse, split
 from streamad.records import Incoming, Record
+from streamad.records.dates import find_year
 
 _ENVELOPE = ("responseDate", "request", "error", "resumptionToken", "granularity")
 _OTHER_VERBS = re.compile(rb"<(?:\w+:)?(ListIdentifiers|ListSets|ListMetadataFormats|Identify)>")

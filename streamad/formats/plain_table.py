@@ -4,13 +4,13 @@ import re
 
 from msgspec.structs import replace
 
-from streamad.coercion import coerce_record, split_at_semicolons
-from streamad.dates import find_year
 from streamad.errors import RecordError
 from streamad.formats.author_lists import listed, split_authors
 from streamad.formats.entries import distinct, find_orcid, make_record, person
 from streamad.formats.table_rows import Row
 from streamad.records import Record, Slot
+from streamad.records.coercion import coerce_record, split_at_semicolons
+from streamad.records.dates import find_year
 
 AUTHORS = r"(?:authors?|creators?|authornames?|authorlist)\d*"
 _COLUMNS = {

@@ -4,13 +4,13 @@ import re
 from collections.abc import Iterator
 from xml.etree.ElementTree import Element
 
-from streamad.dates import find_year
 from streamad.errors import RecordError
 from streamad.formats.entries import find_doi, first, known_time, make_record, person, prefixed
 from streamad.formats.source import Source
 from streamad.formats.xml_entries import content, contents, split
-from streamad.parsing import record_json
 from streamad.records import Incoming, Record, Slot
+from streamad.records.dates import find_year
+from streamad.records.parsing import record_json
 
 _ROOTS = ("PubmedArticleSet", "PubmedBookArticleSet", "MedlineCitationSet")
 _DELETIONS = ("DeleteCitation", "DeleteDocument")

@@ -6,8 +6,6 @@ from collections.abc import Iterator
 
 from msgspec.structs import replace
 
-from streamad import limits
-from streamad.dates import find_year
 from streamad.errors import StreamadError
 from streamad.formats.contacts import EMAIL, position_of, with_correspondence
 from streamad.formats.entries import (
@@ -20,7 +18,8 @@ from streamad.formats.entries import (
     person,
 )
 from streamad.formats.source import Source
-from streamad.records import Incoming, Record, Slot
+from streamad.records import Incoming, Record, Slot, limits
+from streamad.records.dates import find_year
 
 _TAGGED = re.compile(r"([A-Z][A-Z0-9])\s{1,3}[-–](?:\s+|$)(.*)|(ER)\s*$")
 _BOUNDARY = re.compile(rb"(?:\xef\xbb\xbf)?\s*(?:(TY) {1,3}-|ER {1,3}-|ER\s*$)")

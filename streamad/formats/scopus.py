@@ -4,13 +4,13 @@ import re
 
 from msgspec.structs import replace
 
-from streamad.coercion import split_at_semicolons
 from streamad.formats.author_lists import join_initials
 from streamad.formats.contacts import with_correspondence
 from streamad.formats.entries import distinct, make_record, person, prefixed
 from streamad.formats.plain_table import table_year
 from streamad.formats.table_rows import Row
 from streamad.records import Record, Slot
+from streamad.records.coercion import split_at_semicolons
 
 _AUTHOR_ID = re.compile(r" ?\(\d+\)$")
 _ROTATED = re.compile(r"(?:[^\W\d]{1,2}\.[- ]?)+, ([^,]+, [^,]+)")

@@ -11,9 +11,9 @@ from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass
 from typing import Any, BinaryIO, NamedTuple, cast
 
-from streamad import limits
 from streamad.errors import StreamadError
 from streamad.formats.decoding import prepend, to_utf8
+from streamad.records import limits
 
 CHUNK_BYTES = 2**18
 

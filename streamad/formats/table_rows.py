@@ -6,9 +6,9 @@ from collections import deque
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from streamad import limits
 from streamad.formats.source import Line
-from streamad.parsing import too_large
+from streamad.records import limits
+from streamad.records.parsing import too_large
 
 csv.field_size_limit(max(csv.field_size_limit(), limits.MAX_ENTRY_BYTES))
 

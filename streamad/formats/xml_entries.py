@@ -11,11 +11,10 @@ from typing import NamedTuple
 from xml.etree.ElementTree import Element, TreeBuilder
 from xml.parsers import expat
 
-from streamad import limits
 from streamad.errors import RecordError, StreamadError
 from streamad.formats.entries import converted, oversized, tidy
 from streamad.formats.source import Source
-from streamad.records import Incoming, Record
+from streamad.records import Incoming, Record, limits
 
 _LONGEST_TAG = 4096
 _SKIPPED = {b"<!--": b"-->", b"<![CDATA[": b"]]>"}

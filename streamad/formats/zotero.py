@@ -1,10 +1,10 @@
 """A row of a Zotero CSV export."""
 
-from streamad.coercion import split_at_semicolons
 from streamad.formats.entries import known_time, make_record, person, prefixed
 from streamad.formats.plain_table import table_year
 from streamad.formats.table_rows import Row
 from streamad.records import Record
+from streamad.records.coercion import split_at_semicolons
 
 
 def recognises(columns: list[str]) -> bool:

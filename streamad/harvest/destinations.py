@@ -7,8 +7,7 @@ from contextlib import contextmanager
 from dataclasses import replace
 from typing import BinaryIO
 
-from streamad import limits
-from streamad.records import Incoming
+from streamad.records import Incoming, limits
 from streamad.settings import Settings
 
 Deliver = Callable[[list[Incoming]], None]
@@ -17,8 +16,8 @@ Deliver = Callable[[list[Incoming]], None]
 @contextmanager
 def to_topic(settings: Settings) -> Iterator[Deliver]:
     """Rejected entries go too, and become dead letters."""
-    from streamad.stream.address import require_brokers
-    from streamad.stream.publishing import Publisher
+    from streamad.kafka.address import require_brokers
+    from streamad.kafka.publishing import Publisher
 
     with Publisher(replace(settings, brokers=require_brokers(settings))) as publisher:
 

@@ -10,12 +10,11 @@ from typing import NamedTuple
 
 import httpx
 
-from streamad import limits
 from streamad.errors import StreamadError, UsageError
 from streamad.formats.oai_dc import Envelope, read_reply
 from streamad.formats.source import source_of
 from streamad.formats.xml_entries import CutShortError
-from streamad.records import Incoming
+from streamad.records import Incoming, limits
 
 _OAI_ARGUMENTS = ("verb", "metadataPrefix", "set", "from", "until", "resumptionToken")
 _IS_OAI = re.compile(rb"<(?:[\w.-]+:)?OAI-PMH[\s>]")

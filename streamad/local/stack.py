@@ -10,14 +10,14 @@ from dataclasses import replace
 from pathlib import Path
 
 from streamad.errors import StreamadError
-from streamad.local.presence import running_here
+from streamad.kafka.address import announce
+from streamad.kafka.lag import consumer_lag
+from streamad.kafka.topics import INPUTS, ensure_topics
 from streamad.local.supervisor import Service, Supervisor
 from streamad.local.tansu import tansu_command
+from streamad.operations.presence import running_here
 from streamad.settings import Settings
 from streamad.store import open_store
-from streamad.stream.address import announce
-from streamad.stream.lag import consumer_lag
-from streamad.stream.topics import INPUTS, ensure_topics
 
 Say = Callable[[str], None]
 

@@ -7,7 +7,7 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 
 from streamad.errors import StreamadError
-from streamad.store.keeper import die_with_parent
+from streamad.store.embedded.supervisor import die_with_parent
 
 _STOP_SECONDS = 12.0
 _SETTLED_SECONDS = 30.0

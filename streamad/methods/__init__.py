@@ -7,11 +7,19 @@ from typing import TYPE_CHECKING
 from streamad.errors import UsageError
 
 if TYPE_CHECKING:
-    from streamad.deciding import Method
+    from streamad.methods.protocol import Method
     from streamad.model import Model
     from streamad.settings import Settings
 
-METHODS = ("profile", "context", "core", "model-selection", "topic-web", "dp-ap")
+PAPER_FOLDERS = {
+    "context": "context_graph",
+    "core": "core_svm",
+    "model-selection": "model_selection",
+    "topic-web": "topic_web",
+    "dp-ap": "dp_ap",
+}
+"""Each published method's folder under ``papers``."""
+METHODS = ("profile", *PAPER_FOLDERS)
 
 
 def split_method(text: str) -> tuple[str, dict[str, str]]:
@@ -36,6 +44,6 @@ def load_method(settings: Settings, model: Model) -> Method:
         from streamad.methods.profile import ProfileMethod
 
         return ProfileMethod(model, settings.threshold)
-    from streamad.methods.published import load_published
+    from streamad.methods.papers.adapter.published import load_published
 
     return load_published(settings.method)

@@ -14,6 +14,7 @@ from streamad.names import Name
 LEVELS = 16
 """A token's level is its rarity in steps, from 0 (not seen enough to be listed) to most common."""
 
+_COMMON_NAME = 1.0
 _TABLE_BITS = 24
 _RARITY = np.linspace(1, 0.06, LEVELS, dtype=np.float32)
 
@@ -46,6 +47,10 @@ class Background:
     def commonness(self, name: Name) -> Commonness:
         family, given = (self._names.get(key, 0) for key in name_keys(name))
         return Commonness(log1p(family), log1p(given), log1p(family * given / 2000))
+
+    def is_common(self, name: Name) -> bool:
+        """Whether two people on one paper could well both have this name."""
+        return self.commonness(name).namesakes >= _COMMON_NAME
 
     @cached_property
     def _table(self) -> NDArray[np.uint8]:

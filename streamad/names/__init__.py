@@ -1,11 +1,16 @@
 """Personal names: parsing, blocks, and the rule for which can be one person."""
 
 from streamad.names.display import fullest
-from streamad.names.filing import filing_of, is_vague, kin_key, read_filing
 from streamad.names.index import NameIndex
 from streamad.names.matching import AGREEMENT_FEATURES, agreement, compatible
 from streamad.names.name import Name
 from streamad.names.parsing import parse_name
+from streamad.names.subblock_keys import (
+    given_form,
+    lacks_given_name,
+    read_subblock_keys,
+    subblock_keys_of,
+)
 from streamad.names.text import fold, repair
 
 __all__ = [
@@ -14,12 +19,12 @@ __all__ = [
     "NameIndex",
     "agreement",
     "compatible",
-    "filing_of",
     "fold",
     "fullest",
-    "is_vague",
-    "kin_key",
+    "given_form",
+    "lacks_given_name",
     "parse_name",
-    "read_filing",
+    "read_subblock_keys",
     "repair",
+    "subblock_keys_of",
 ]

@@ -8,16 +8,23 @@ from typing import NamedTuple
 import msgspec
 from msgspec import structs
 
-from streamad.deciding import Match
-from streamad.edits import Edit
-from streamad.events import Arrival, DeadLetter, Parcel, Update, Updates, assignment_message
-from streamad.ledger import Entry
-from streamad.mentions import Mention
+from streamad.domain.block_state import BlockEntry
+from streamad.domain.constraints import Claims
+from streamad.domain.decisions import Match
+from streamad.domain.edits import Edit
+from streamad.domain.events import (
+    Arrival,
+    DeadLetter,
+    OutboxEntry,
+    Update,
+    Updates,
+    assignment_message,
+)
+from streamad.domain.mentions import Mention
 from streamad.names import compatible
-from streamad.rules import Claims
 from streamad.stages.engine import Engine
-from streamad.stages.isolation import dead_letter, isolated
-from streamad.stages.survival import REASON, Span, surviving
+from streamad.stages.failures.bisect import bisect_failures, dead_letter
+from streamad.stages.failures.poison import REASON, Span, with_crash_guard
 
 ShortCut = Callable[[Engine, Sequence[Update]], Sequence[Update]]
 
@@ -41,20 +48,22 @@ class _Pending(NamedTuple):
     earlier: Mention | None
 
 
-def assign(engine: Engine, messages: Sequence[bytes], spans: Sequence[Span] = ()) -> list[Parcel]:
+def assign(
+    engine: Engine, messages: Sequence[bytes], spans: Sequence[Span] = ()
+) -> list[OutboxEntry]:
     """Commit messages of the mentions topic, in any order and any number of times.
 
     Given their ``spans``, an update that keeps killing the process becomes a dead letter.
     """
-    parcels: list[Parcel] = []
+    outbox_entries: list[OutboxEntry] = []
 
     def work(part: Sequence[bytes]) -> None:
-        parcels.extend(assign_and_report(engine, part)[0])
+        outbox_entries.extend(assign_and_report(engine, part)[0])
 
-    killers = surviving(engine.store, "assignment", spans, messages, work, _singly)
+    killers = with_crash_guard(engine.store, "assignment", spans, messages, work, _singly)
     now = engine.clock()
     letters = [dead_letter("assignment", "mentions", REASON, value, now) for value in killers]
-    return parcels + engine.store.dead_letters.add(letters)
+    return outbox_entries + engine.store.dead_letters.add(letters)
 
 
 def _singly(messages: Sequence[bytes]) -> Iterator[bytes]:
@@ -67,7 +76,7 @@ def _singly(messages: Sequence[bytes]) -> Iterator[bytes]:
 
 def assign_and_report(
     engine: Engine, messages: Sequence[bytes], short_cut: ShortCut | None = None
-) -> tuple[list[Parcel], list[DeadLetter]]:
+) -> tuple[list[OutboxEntry], list[DeadLetter]]:
     """``short_cut`` may apply some updates in its own way, and returns the rest."""
     engine.prepare()
     updates: list[Update] = []
@@ -77,19 +86,19 @@ def assign_and_report(
             updates += _decode(message).updates
         except (ValueError, RecursionError) as error:
             problems.append((message, f"not a message of the mentions topic: {error}"))
-    parcels: list[Parcel] = []
+    outbox_entries: list[OutboxEntry] = []
 
     def work(part: Sequence[Update]) -> None:
-        parcels.extend(_apply(engine, short_cut(engine, part) if short_cut else part))
+        outbox_entries.extend(_apply(engine, short_cut(engine, part) if short_cut else part))
 
-    for update, reason in isolated(updates, work):
+    for update, reason in bisect_failures(updates, work):
         problems.append((msgspec.json.encode(Updates([update])), reason))
     now = engine.clock()
     letters = [dead_letter("assignment", "mentions", why, value, now) for value, why in problems]
-    return parcels + engine.store.dead_letters.add(letters), letters
+    return outbox_entries + engine.store.dead_letters.add(letters), letters
 
 
-def _apply(engine: Engine, updates: Sequence[Update]) -> list[Parcel]:
+def _apply(engine: Engine, updates: Sequence[Update]) -> list[OutboxEntry]:
     blocks: dict[str, list[Update]] = {}
     for update in updates:
         blocks.setdefault(update.block, []).append(update)
@@ -105,7 +114,7 @@ def _apply(engine: Engine, updates: Sequence[Update]) -> list[Parcel]:
         if not asking:
             return
         arrivals = [(edit.block, [each.mention for each in pending]) for edit, pending in asking]
-        answers = engine.method.assign(arrivals, engine.papers)
+        answers = engine.method.assign(arrivals, engine.lookup)
         for (edit, pending), matches in zip(asking, answers, strict=True):
             _place_all(edit, pending, matches)
 
@@ -117,7 +126,7 @@ def _receive(engine: Engine, edit: Edit, updates: list[Update]) -> list[_Pending
     newest: dict[str, Update] = {}
     for update in updates:
         record = update.record_id
-        entry = edit.ledger.entries.get(record)
+        entry = edit.state.entries.get(record)
         if update.dropped and not (entry and entry.revision == update.revision):
             _announce_dropped(edit, update)
         known = newest.get(record) or entry
@@ -126,10 +135,10 @@ def _receive(engine: Engine, edit: Edit, updates: list[Update]) -> list[_Pending
     pending = []
     for record, update in newest.items():
         mentions = [arriving(update, arrival) for arrival in update.mentions]
-        if old := edit.ledger.entries.get(record):
+        if old := edit.state.entries.get(record):
             pending += _replace(engine, edit, old, update, mentions)
         else:
-            edit.put(Entry(record, update.revision))
+            edit.put(BlockEntry(record, update.revision))
             edit.meta.changes += len(mentions)
             pending += [
                 _Pending(m, a.previous, None)
@@ -148,7 +157,7 @@ def arriving(update: Update, arrival: Arrival) -> Mention:
 def _announce_dropped(edit: Edit, update: Update) -> None:
     """Also for an update that comes late: no other will say that these positions are gone."""
     for position in update.dropped:
-        old = edit.ledger.find((update.record_id, position))
+        old = edit.state.find((update.record_id, position))
         name = old.name if old else ""
         gone = Mention(
             update.record_id, position, name, reason="deleted", seq=update.revision << 32
@@ -159,7 +168,7 @@ def _announce_dropped(edit: Edit, update: Update) -> None:
 
 
 def _replace(
-    engine: Engine, edit: Edit, old: Entry, update: Update, mentions: list[Mention]
+    engine: Engine, edit: Edit, old: BlockEntry, update: Update, mentions: list[Mention]
 ) -> list[_Pending]:
     """Swap in a new revision. Pins, bars and ids follow the name, wherever it now stands."""
     candidates = [*old.mentions, *old.dormant]
@@ -173,7 +182,9 @@ def _replace(
                     candidates.remove(found)
     live = {m.author for m in old.mentions}
     edit.put(
-        Entry(old.record, update.revision, (), tuple(m for m in candidates if m.pinned or m.barred))
+        BlockEntry(
+            old.record, update.revision, (), tuple(m for m in candidates if m.pinned or m.barred)
+        )
     )
     if not update.reordered:
         edit.meta.changes += max(len(mentions), len(old.mentions))
@@ -220,7 +231,7 @@ def _place_all(edit: Edit, pending: list[_Pending], matches: Sequence[Match]) ->
         source = earlier.author if earlier else None
         if author is not None:
             claims = Claims([structs.replace(mention, author=source) if source else mention])
-            if rule := edit.ledger.claims(author).conflict(claims):
+            if rule := edit.state.claims(author).conflict(claims):
                 author, reason = None, f"rule_{rule}"
         beaten = author is not None and source in weighed
         if earlier and source and not beaten and _may_stay(edit, source, mention):
@@ -231,7 +242,7 @@ def _place_all(edit: Edit, pending: list[_Pending], matches: Sequence[Match]) ->
 
 def _may_stay(edit: Edit, author: str, mention: Mention) -> bool:
     """What a curator pinned beside a mention is no reason for it to leave."""
-    beside = edit.ledger.entries[mention.record].mentions
+    beside = edit.state.entries[mention.record].mentions
     if any(m.author == author and not m.pinned and m.slot != mention.slot for m in beside):
         return False
-    return all(compatible(mention.parsed, name) for name in edit.ledger.claims(author).names)
+    return all(compatible(mention.parsed, name) for name in edit.state.claims(author).names)

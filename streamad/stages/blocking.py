@@ -7,25 +7,25 @@ from dataclasses import dataclass, field
 
 from msgspec import structs
 
-from streamad.errors import RecordError
-from streamad.events import (
+from streamad.domain.events import (
     Arrival,
     DeadLetter,
-    Parcel,
+    OutboxEntry,
     Update,
     assignment_message,
     next_seq,
     timestamp,
 )
-from streamad.evidence import Reading, read_records
-from streamad.mentions import Mention, Status
-from streamad.parsing import parse_record, record_json
-from streamad.privacy import fit_to_keep, with_clean_names
+from streamad.domain.mentions import Mention, Status
+from streamad.errors import RecordError
+from streamad.evidence import RecordEvidence, extract_evidence
 from streamad.records import Incoming, Record
+from streamad.records.parsing import parse_record, record_json
+from streamad.records.privacy import fit_to_keep, with_clean_names
 from streamad.stages.engine import Engine
-from streamad.stages.isolation import dead_letter, isolated
-from streamad.stages.survival import REASON, Span, surviving
-from streamad.store.records import Head, Revision
+from streamad.stages.failures.bisect import bisect_failures, dead_letter
+from streamad.stages.failures.poison import REASON, Span, with_crash_guard
+from streamad.store.records import RecordHead, Revision
 
 _Version = tuple[Record, tuple[int, int], Incoming]
 
@@ -34,25 +34,29 @@ _Version = tuple[Record, tuple[int, int], Incoming]
 class Routed:
     """What became of a batch. ``record_ids`` has every usable record, changed or not."""
 
-    parcels: list[Parcel] = field(default_factory=list)
+    outbox_entries: list[OutboxEntry] = field(default_factory=list)
     record_ids: list[str] = field(default_factory=list)
     rejected: list[DeadLetter] = field(default_factory=list)
     changed: int = 0
 
 
-def route(engine: Engine, batch: Sequence[Incoming], spans: Sequence[Span] = ()) -> list[Parcel]:
+def route(
+    engine: Engine, batch: Sequence[Incoming], spans: Sequence[Span] = ()
+) -> list[OutboxEntry]:
     """Commit a batch and return its parcels. Repeating a batch changes nothing.
 
     Given the batch's ``spans``, a record that keeps killing the process becomes a dead letter.
     """
-    parcels: list[Parcel] = []
+    outbox_entries: list[OutboxEntry] = []
 
     def work(part: Sequence[Incoming]) -> None:
-        parcels.extend(route_and_report(engine, part).parcels)
+        outbox_entries.extend(route_and_report(engine, part).outbox_entries)
 
-    killers = surviving(engine.store, "blocking", spans, batch, work)
+    killers = with_crash_guard(engine.store, "blocking", spans, batch, work)
     now = engine.clock()
-    return parcels + engine.store.dead_letters.add(_letter(each, REASON, now) for each in killers)
+    return outbox_entries + engine.store.dead_letters.add(
+        _letter(each, REASON, now) for each in killers
+    )
 
 
 def route_and_report(engine: Engine, batch: Sequence[Incoming]) -> Routed:
@@ -75,8 +79,8 @@ def route_and_report(engine: Engine, batch: Sequence[Incoming]) -> Routed:
             arrival = incoming.arrival or arrival_now()
             versions.setdefault(record.id, []).append((record, arrival, incoming))
 
-    problems += isolated(batch, parse)
-    crashed = isolated(
+    problems += bisect_failures(batch, parse)
+    crashed = bisect_failures(
         list(versions), lambda ids: _commit(engine, {i: versions[i] for i in ids}, routed)
     )
     for record_id, reason in crashed:
@@ -84,7 +88,7 @@ def route_and_report(engine: Engine, batch: Sequence[Incoming]) -> Routed:
     now = engine.clock()
     routed.record_ids = list(versions)
     routed.rejected = [_letter(incoming, why, now) for incoming, why in problems]
-    routed.parcels += engine.store.dead_letters.add(routed.rejected)
+    routed.outbox_entries += engine.store.dead_letters.add(routed.rejected)
     return routed
 
 
@@ -107,13 +111,13 @@ def _commit(engine: Engine, versions: dict[str, list[_Version]], routed: Routed)
         heads = engine.store.records.heads(waiting)
         revisions = [r for i in waiting if (r := _revise(i, heads.get(i), versions[i]))]
         _describe(engine, [revision for revision in revisions if revision.content])
-        parcels, waiting = engine.store.records.commit(revisions)
-        routed.parcels += parcels
+        outbox_entries, waiting = engine.store.records.commit(revisions)
+        routed.outbox_entries += outbox_entries
         refused = set(waiting)
         routed.changed += sum(bool(r.content) and r.record_id not in refused for r in revisions)
 
 
-def _revise(record_id: str, before: Head | None, versions: list[_Version]) -> Revision | None:
+def _revise(record_id: str, before: RecordHead | None, versions: list[_Version]) -> Revision | None:
     """The step from the stored version to the newest of these, if there is one to take."""
     head, content = before, None
     for record, arrival, _ in versions:
@@ -124,7 +128,7 @@ def _revise(record_id: str, before: Head | None, versions: list[_Version]) -> Re
         if head is None or digest != head.digest:
             # Each version counts, so that revisions do not depend on how records were batched.
             number = head.revision + 1 if head else 1
-            head, content = Head(number, digest, updated_at, arrival, record.deleted), record
+            head, content = RecordHead(number, digest, updated_at, arrival, record.deleted), record
         elif updated_at != head.updated_at:
             head = structs.replace(head, updated_at=updated_at, arrival=arrival)
     if head is None or head is before:
@@ -136,7 +140,7 @@ def _revise(record_id: str, before: Head | None, versions: list[_Version]) -> Re
     return Revision(record_id, before, head, content)
 
 
-def _is_older(updated_at: str, arrival: tuple[int, int], head: Head) -> bool:
+def _is_older(updated_at: str, arrival: tuple[int, int], head: RecordHead) -> bool:
     if updated_at and head.updated_at and updated_at != head.updated_at:
         return updated_at < head.updated_at
     return arrival < head.arrival
@@ -155,7 +159,7 @@ def _describe(engine: Engine, revisions: list[Revision]) -> None:
         with_clean_names(r.content) if r.content and not r.head.deleted else Record(r.record_id)
         for r in revisions
     ]
-    readings = read_records(records, engine.model) if records else []
+    readings = extract_evidence(records, engine.model.background.is_common) if records else []
     replaced = {r.record_id: r.before for r in revisions if r.before and r.before.blocks}
     old_records = dict(zip(replaced, engine.store.records.get(list(replaced)), strict=True))
     entries = engine.store.blocks.entries(
@@ -178,7 +182,7 @@ def _in_any_order(record: Record) -> Record:
 def _route(
     revision: Revision,
     record: Record,
-    reading: Reading,
+    reading: RecordEvidence,
     authors: dict[tuple[str, int], str | None],
     reordered: bool,
     now: float,

@@ -8,28 +8,28 @@ from contextlib import nullcontext
 from functools import cached_property
 from typing import TYPE_CHECKING
 
-from streamad.edits import Edit
-from streamad.events import Parcel
-from streamad.mentions import Mention
+from streamad.domain.edits import Edit
+from streamad.domain.events import OutboxEntry
+from streamad.domain.mentions import Mention
+from streamad.domain.triggers import update_triggers
 from streamad.methods import load_method, split_method
 from streamad.records import Record
 from streamad.settings import Settings
 from streamad.store import Store
+from streamad.store.block_writes import commit_edits
 from streamad.store.blocks import Blocks
-from streamad.store.commits import commit_edits
 from streamad.store.keys import new_author_id
-from streamad.triggers import update_triggers
 
 if TYPE_CHECKING:
-    from streamad.deciding import Method
     from streamad.methods.profile import ProfileMethod
+    from streamad.methods.protocol import Method
     from streamad.model import Model
 
 _POLITE_ATTEMPTS = 2
 _WAIT_SECONDS = 0.01
 
 
-class StoredPapers:
+class StoredRecords:
     """A method's view of the store."""
 
     def __init__(self, store: Store) -> None:
@@ -44,8 +44,8 @@ class StoredPapers:
         return self._records.get(record_ids)
 
     def mentions(self, focus_names: Sequence[str]) -> list[list[Mention]]:
-        ledgers = self._blocks.load(focus_names)
-        return [list(ledgers[focus].block) for focus in focus_names]
+        states = self._blocks.load(focus_names)
+        return [list(states[focus].block) for focus in focus_names]
 
 
 class Engine:
@@ -58,7 +58,7 @@ class Engine:
         self.store = store
         self.settings = settings
         self.clock = clock
-        self.papers = StoredPapers(store)
+        self.lookup = StoredRecords(store)
 
     @cached_property
     def model(self) -> Model:
@@ -94,34 +94,37 @@ class Engine:
 
     def edit_blocks(
         self, focus_names: Iterable[str], change: Callable[[list[Edit]], None]
-    ) -> list[Parcel]:
+    ) -> list[OutboxEntry]:
         """Apply ``change`` to the blocks as they now are, and commit; return the parcels.
 
         ``change`` is called again for any block that another writer changed first. It must not
         load blocks. A writer that keeps losing asks the others to wait, so none starves.
         """
-        parcels: list[Parcel] = []
+        outbox_entries: list[OutboxEntry] = []
         waiting = list(dict.fromkeys(focus_names))
         attempts = 0
         while waiting:
             with self.store.blocks.hold(waiting) if attempts >= _POLITE_ATTEMPTS else nullcontext():
-                stale, held = self._attempt(waiting, change, parcels)
+                stale, held = self._attempt(waiting, change, outbox_entries)
             attempts += bool(stale)
             if held and not stale:
                 time.sleep(_WAIT_SECONDS)
             waiting = stale + held
-        return parcels
+        return outbox_entries
 
     def _attempt(
-        self, focus_names: list[str], change: Callable[[list[Edit]], None], parcels: list[Parcel]
+        self,
+        focus_names: list[str],
+        change: Callable[[list[Edit]], None],
+        outbox_entries: list[OutboxEntry],
     ) -> tuple[list[str], list[str]]:
         """Returns the blocks that turned out stale, and those that another writer holds."""
-        ledgers = self.store.blocks.load(focus_names)
+        states = self.store.blocks.load(focus_names)
         held = sorted(self.store.blocks.held_by_others)
         for focus in held:
-            del ledgers[focus]
+            del states[focus]
         now = self.clock()
-        edits = [Edit(ledger, now, new_author_id) for ledger in ledgers.values()]
+        edits = [Edit(state, now, new_author_id) for state in states.values()]
         try:
             if edits:
                 change(edits)
@@ -131,9 +134,9 @@ class Engine:
             for edit in changed:
                 update_triggers(edit, self.settings)
             enclosed, refused = commit_edits(self.store.connection, self.settings, changed)
-            parcels += enclosed
+            outbox_entries += enclosed
         finally:
             for edit in edits:
-                if edit.ledger.version != edit.version:
+                if edit.state.version != edit.version:
                     edit.roll_back()
         return refused, held

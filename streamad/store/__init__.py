@@ -83,7 +83,7 @@ def open_store(settings: Settings, *, create: bool = True) -> Iterator[Store]:
     with ExitStack() as stack:
         url = settings.redis_url
         if not url:
-            from streamad.store.embedded import embedded_server
+            from streamad.store.embedded.launcher import embedded_server
 
             if not create and not os.path.isdir(settings.data_dir):
                 raise StreamadError(

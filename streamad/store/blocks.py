@@ -8,8 +8,8 @@ from contextlib import contextmanager
 
 import msgspec
 
-from streamad.blocks import Block
-from streamad.ledger import Entry, Ledger, Meta
+from streamad.domain.block_state import BlockEntry, BlockState, Meta
+from streamad.domain.blocks import Block
 from streamad.store.connection import Argument, Connection
 from streamad.store.keys import by_shard, shard_of
 
@@ -25,8 +25,8 @@ _HOLD_MILLISECONDS = 5000
 # else meanwhile.
 _MOST_BY_SCRIPT = 60
 
-_decode_entries = msgspec.msgpack.Decoder(list[Entry]).decode
-_decode_some = msgspec.msgpack.Decoder(list[Entry | None]).decode
+_decode_entries = msgspec.msgpack.Decoder(list[BlockEntry]).decode
+_decode_some = msgspec.msgpack.Decoder(list[BlockEntry | None]).decode
 _decode_meta = msgspec.msgpack.Decoder(Meta).decode
 
 
@@ -42,10 +42,10 @@ class Blocks:
         self._connection = connection
         self._keys = connection.keys
         self._limit = cache_bytes
-        self._cache: OrderedDict[str, tuple[Ledger, int]] = OrderedDict()
+        self._cache: OrderedDict[str, tuple[BlockState, int]] = OrderedDict()
         self._used = 0
         self._sibling: Blocks | None = None
-        self._lent: list[Ledger] = []
+        self._lent: list[BlockState] = []
         self._token = os.urandom(8).hex()
         self.held_by_others: set[str] = set()
         """The blocks, among those of the last load, where another writer asked to go first."""
@@ -55,17 +55,17 @@ class Blocks:
         self._sibling = Blocks(self._connection, self._limit // 2)
         return self._sibling
 
-    def load(self, focus_names: Iterable[str]) -> dict[str, Ledger]:
+    def load(self, focus_names: Iterable[str]) -> dict[str, BlockState]:
         """Each block as it now is; an empty one where none is stored."""
         self._weigh_lent()
-        ledgers = {focus: self._take(focus) for focus in dict.fromkeys(focus_names)}
+        states = {focus: self._take(focus) for focus in dict.fromkeys(focus_names)}
         self._evict()
-        stale = self._stale(ledgers)
+        stale = self._stale(states)
         if large := self._catch_up(stale, _MOST_BY_SCRIPT):
             self._read_plainly(large)
-            self._catch_up({focus: ledgers[focus] for focus in large}, sys.maxsize)
-        self._lent = list(ledgers.values())
-        return ledgers
+            self._catch_up({focus: states[focus] for focus in large}, sys.maxsize)
+        self._lent = list(states.values())
+        return states
 
     def trim(self) -> None:
         """Come within the bound now, and not only at the next load."""
@@ -106,7 +106,7 @@ class Blocks:
         found = self._connection.scan(shard, "blocks")
         return {focus: _decode_meta(header[VERSION_DIGITS:]) for focus, header in found.items()}
 
-    def entries(self, wanted: Iterable[tuple[str, str]]) -> dict[tuple[str, str], Entry]:
+    def entries(self, wanted: Iterable[tuple[str, str]]) -> dict[tuple[str, str], BlockEntry]:
         """Single entries by (focus name, record id), without reading their blocks."""
         shards: dict[int, list[tuple[str, str]]] = {}
         for pair in dict.fromkeys(wanted):
@@ -140,9 +140,9 @@ class Blocks:
                 ("DEL", key) for key, ok in zip(holds, granted, strict=True) if ok
             )
 
-    def _stale(self, ledgers: dict[str, Ledger]) -> dict[str, Ledger]:
+    def _stale(self, states: dict[str, BlockState]) -> dict[str, BlockState]:
         """The ledgers that are behind the store. Also notes the blocks that others hold."""
-        shards, table = by_shard(ledgers), self._keys.table
+        shards, table = by_shard(states), self._keys.table
         replies = self._connection.calls(
             [("HMGET", table(shard, "blocks"), *names) for shard, names in shards.items()]
             + [("GET", table(shard, "hold")) for shard in shards]
@@ -153,21 +153,23 @@ class Blocks:
             if token != self._token:
                 self.held_by_others.update(set(names).intersection(held or names))
         return {
-            focus: ledgers[focus]
+            focus: states[focus]
             for names, headers in zip(shards.values(), replies, strict=False)
             for focus, header in zip(names, headers, strict=True)
-            if (int(header[:VERSION_DIGITS]) if header else 0) != ledgers[focus].version
+            if (int(header[:VERSION_DIGITS]) if header else 0) != states[focus].version
         }
 
-    def _catch_up(self, ledgers: dict[str, Ledger], most: int) -> dict[str, tuple[Ledger, bytes]]:
+    def _catch_up(
+        self, states: dict[str, BlockState], most: int
+    ) -> dict[str, tuple[BlockState, bytes]]:
         """Returns, with their headers, those that would take reading over ``most`` entries."""
-        shards, runs = by_shard(ledgers), []
+        shards, runs = by_shard(states), []
         for shard, names in shards.items():
             keys = [self._keys.table(shard, "blocks")]
             arguments: list[Argument] = [most]
             for focus in names:
                 keys += (self._keys.block(shard, focus), self._keys.log(shard, focus))
-                arguments += (focus, version_bytes(ledgers[focus].version))
+                arguments += (focus, version_bytes(states[focus].version))
             runs.append((keys, arguments))
         large = {}
         replies = self._connection.scripts("load", runs)
@@ -175,29 +177,29 @@ class Blocks:
             for index, focus in enumerate(names):
                 header, kind, count, packed = reply[4 * index : 4 * index + 4]
                 if kind == b"large":
-                    large[focus] = ledgers[focus], header
+                    large[focus] = states[focus], header
                 else:
-                    _refresh(ledgers[focus], header, kind == b"whole", count, packed)
+                    _refresh(states[focus], header, kind == b"whole", count, packed)
         return large
 
-    def _read_plainly(self, large: dict[str, tuple[Ledger, bytes]]) -> None:
+    def _read_plainly(self, large: dict[str, tuple[BlockState, bytes]]) -> None:
         """Entries may be newer than the header, so the ledgers must catch up once more."""
         replies = self._connection.calls(
             ("HVALS", self._keys.block(shard_of(focus), focus)) for focus in large
         )
-        for (ledger, header), values in zip(large.values(), replies, strict=True):
-            _refresh(ledger, header, True, len(values), b"".join(values))
+        for (state, header), values in zip(large.values(), replies, strict=True):
+            _refresh(state, header, True, len(values), b"".join(values))
 
-    def _take(self, focus: str) -> Ledger:
+    def _take(self, focus: str) -> BlockState:
         if cached := self._cache.pop(focus, None):
             self._used -= cached[1]
             return cached[0]
-        return Ledger(Block(focus))
+        return BlockState(Block(focus))
 
     def _weigh_lent(self) -> None:
         """Ledgers grow while they are in use, so they are weighed only afterwards."""
-        for ledger in self._lent:
-            self._cache[ledger.block.focus] = ledger, (weight := _weight(ledger))
+        for state in self._lent:
+            self._cache[state.block.focus] = state, (weight := _weight(state))
             self._used += weight
         self._lent = []
 
@@ -209,9 +211,9 @@ class Blocks:
             self._used -= self._cache.popitem(last=False)[1][1]
 
 
-def _weight(ledger: Ledger) -> int:
-    authors, entries = len(ledger.block.authors), len(ledger.entries)
-    return _BLOCK_BYTES + _AUTHOR_BYTES * authors + _ENTRY_BYTES * entries + ledger.block.memo_bytes
+def _weight(state: BlockState) -> int:
+    authors, entries = len(state.block.authors), len(state.entries)
+    return _BLOCK_BYTES + _AUTHOR_BYTES * authors + _ENTRY_BYTES * entries + state.block.memo_bytes
 
 
 def _array(count: int, values: bytes) -> bytes:
@@ -219,18 +221,18 @@ def _array(count: int, values: bytes) -> bytes:
     return b"\xdd" + count.to_bytes(4) + values
 
 
-def _refresh(ledger: Ledger, header: bytes, whole: bool, count: int, packed: bytes) -> None:
+def _refresh(state: BlockState, header: bytes, whole: bool, count: int, packed: bytes) -> None:
     entries = _decode_entries(_array(count, packed))
-    ledger.version = int(header[:VERSION_DIGITS] or 0)
-    ledger.meta = _decode_meta(header[VERSION_DIGITS:]) if header else Meta()
-    if not ledger.entries:
-        ledger.entries = {entry.record: entry for entry in entries}
-        ledger.block.extend([mention for entry in entries for mention in entry.mentions])
+    state.version = int(header[:VERSION_DIGITS] or 0)
+    state.meta = _decode_meta(header[VERSION_DIGITS:]) if header else Meta()
+    if not state.entries:
+        state.entries = {entry.record: entry for entry in entries}
+        state.block.extend([mention for entry in entries for mention in entry.mentions])
         return
     # Entries that did not change are left alone, and with them the profiles derived from them.
     for entry in entries:
-        if ledger.entries.get(entry.record) != entry:
-            ledger.replace(entry.record, entry)
-    if whole and len(ledger.entries) > count:
-        for record in ledger.entries.keys() - {entry.record for entry in entries}:
-            ledger.replace(record, None)
+        if state.entries.get(entry.record) != entry:
+            state.replace(entry.record, entry)
+    if whole and len(state.entries) > count:
+        for record in state.entries.keys() - {entry.record for entry in entries}:
+            state.replace(record, None)

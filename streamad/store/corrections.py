@@ -5,11 +5,11 @@ from typing import Literal
 import msgspec
 from msgspec import Struct
 
-from streamad.mentions import Mention
+from streamad.domain.mentions import Mention
 from streamad.store.connection import Connection
 
 
-class Was(Struct, frozen=True):
+class MentionBefore(Struct, frozen=True):
     """A mention as it stood before a correction."""
 
     block: str
@@ -27,7 +27,7 @@ class Correction(Struct, frozen=True):
     who: str
     time: str
     author_id: str | None
-    before: tuple[Was, ...]
+    before: tuple[MentionBefore, ...]
     note: str = ""
     undoes: int | None = None
     undone_by: int | None = None

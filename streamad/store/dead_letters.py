@@ -4,10 +4,10 @@ from collections.abc import Iterable, Iterator
 
 import msgspec
 
-from streamad.events import DeadLetter, Parcel, event_message
+from streamad.domain.events import DeadLetter, OutboxEntry, event_message
 from streamad.store.connection import Connection
 from streamad.store.keys import ALL_SHARDS, shard_of
-from streamad.store.outbox import enclose
+from streamad.store.outbox import add_to_outbox
 from streamad.store.transaction import Transaction
 
 _encode = msgspec.msgpack.Encoder().encode
@@ -19,18 +19,18 @@ class DeadLetters:
         self._connection = connection
         self._key = connection.keys.table
 
-    def add(self, letters: Iterable[DeadLetter]) -> list[Parcel]:
+    def add(self, letters: Iterable[DeadLetter]) -> list[OutboxEntry]:
         """Keep and announce each letter, unless it is already kept."""
-        parcels = []
+        outbox_entries = []
         for letter in letters:
             transaction = Transaction(self._connection, shard_of(letter.event_id))
             transaction.guard("dead", letter.event_id, b"")
             transaction.gather("HSET", "dead", letter.event_id, _encode(letter))
             transaction.counts["rejected"] += 1
-            enclosed = enclose(transaction, [event_message(letter)])
+            enclosed = add_to_outbox(transaction, [event_message(letter)])
             if not transaction.commit():
-                parcels += enclosed
-        return parcels
+                outbox_entries += enclosed
+        return outbox_entries
 
     def __iter__(self) -> Iterator[DeadLetter]:
         for shard in ALL_SHARDS:

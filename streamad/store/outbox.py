@@ -7,7 +7,7 @@ from collections.abc import Collection, Iterable, Iterator, Sequence
 import msgspec
 import zstandard
 
-from streamad.events import Message, Parcel
+from streamad.domain.events import Message, OutboxEntry
 from streamad.store.connection import Connection
 from streamad.store.keys import Table
 from streamad.store.transaction import Transaction
@@ -21,34 +21,34 @@ _encode = msgspec.msgpack.Encoder().encode
 _decode = msgspec.msgpack.Decoder(list[Message]).decode
 
 
-def enclose(
+def add_to_outbox(
     transaction: Transaction, messages: list[Message], *, routed: bool = False
-) -> list[Parcel]:
+) -> list[OutboxEntry]:
     """Add a parcel of these messages, if there are any, to a transaction."""
     if not messages:
         return []
     table: Table = "routed" if routed else "outbox"
-    parcel_id = f"{time.time_ns():020d}{os.urandom(4).hex()}{table[0]}"
-    transaction.gather("HSET", table, parcel_id, _body(messages))
-    return [Parcel(transaction.shard, parcel_id, messages)]
+    outbox_entry_id = f"{time.time_ns():020d}{os.urandom(4).hex()}{table[0]}"
+    transaction.gather("HSET", table, outbox_entry_id, _body(messages))
+    return [OutboxEntry(transaction.shard, outbox_entry_id, messages)]
 
 
 def _body(messages: list[Message]) -> bytes:
     return zstandard.compress(_encode(messages), 1)
 
 
-def is_routed(parcel: Parcel) -> bool:
+def is_routed(outbox_entry: OutboxEntry) -> bool:
     """Whether a parcel holds updates for the assignment stage, and not events."""
-    return _table(parcel.id) == "routed"
+    return _table(outbox_entry.id) == "routed"
 
 
-def age(parcel: Parcel) -> float:
+def age(outbox_entry: OutboxEntry) -> float:
     """Seconds since a parcel's commit."""
-    return time.time() - int(parcel.id[:20]) / 1e9
+    return time.time() - int(outbox_entry.id[:20]) / 1e9
 
 
-def _table(parcel_id: str) -> Table:
-    return "routed" if parcel_id.endswith("r") else "outbox"
+def _table(outbox_entry_id: str) -> Table:
+    return "routed" if outbox_entry_id.endswith("r") else "outbox"
 
 
 class Outbox:
@@ -58,7 +58,7 @@ class Outbox:
 
     def pending(
         self, shards: Sequence[int], older_than: float = 0.0, *, only: Table | None = None
-    ) -> Iterator[Parcel]:
+    ) -> Iterator[OutboxEntry]:
         """The parcels that have waited this many seconds, oldest first, in one table or both.
 
         Redis is asked only as they are iterated, so that a sweep can wait out its absence.
@@ -80,7 +80,7 @@ class Outbox:
             (s, name.decode()) for s, names in zip(shards, listed, strict=True) for name in names
         }
 
-    def read(self, places: Sequence[Place]) -> Iterator[Parcel]:
+    def read(self, places: Sequence[Place]) -> Iterator[OutboxEntry]:
         """Those of these parcels that are still unsent."""
         for start in range(0, len(places), _READ_AT_ONCE):
             part = places[start : start + _READ_AT_ONCE]
@@ -89,19 +89,25 @@ class Outbox:
             )
             for place, body in zip(part, bodies, strict=True):
                 if body is not None:
-                    yield Parcel(*place, _decode(zstandard.decompress(body)))
+                    yield OutboxEntry(*place, _decode(zstandard.decompress(body)))
 
-    def drop_topic(self, parcel: Parcel, topic: str) -> None:
+    def drop_topic(self, outbox_entry: OutboxEntry, topic: str) -> None:
         """Remove one topic's events from a parcel. Wake-ups go too: no broker will carry them."""
-        kept = [message for message in parcel.messages if message.topic not in (topic, "triggers")]
+        kept = [
+            message for message in outbox_entry.messages if message.topic not in (topic, "triggers")
+        ]
         if not kept:
-            self.clear([parcel])
-        elif len(kept) < len(parcel.messages):
-            self._connection.call("HSET", self._key(parcel.shard, "outbox"), parcel.id, _body(kept))
+            self.clear([outbox_entry])
+        elif len(kept) < len(outbox_entry.messages):
+            self._connection.call(
+                "HSET", self._key(outbox_entry.shard, "outbox"), outbox_entry.id, _body(kept)
+            )
 
-    def clear(self, parcels: Iterable[Parcel]) -> None:
+    def clear(self, outbox_entries: Iterable[OutboxEntry]) -> None:
         """Forget parcels that have been delivered."""
         names: dict[str, list[str]] = {}
-        for parcel in parcels:
-            names.setdefault(self._key(parcel.shard, _table(parcel.id)), []).append(parcel.id)
+        for outbox_entry in outbox_entries:
+            names.setdefault(self._key(outbox_entry.shard, _table(outbox_entry.id)), []).append(
+                outbox_entry.id
+            )
         self._connection.calls(("HDEL", key, *group) for key, group in names.items())

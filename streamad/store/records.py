@@ -7,15 +7,15 @@ import msgspec
 import zstandard
 from msgspec import Struct
 
-from streamad.events import Message, Parcel, Update, update_message
+from streamad.domain.events import Message, OutboxEntry, Update, update_message
 from streamad.records import Record
 from streamad.store.connection import Connection
 from streamad.store.keys import shard_of
-from streamad.store.outbox import enclose
+from streamad.store.outbox import add_to_outbox
 from streamad.store.transaction import Transaction, commit_all
 
 
-class Head(Struct, frozen=True, array_like=True, gc=False):
+class RecordHead(Struct, frozen=True, array_like=True, gc=False):
     """The version of a record that is in force. It outlives a deletion, to refuse older ones.
 
     ``blocks`` has the focus name at each position, or "" where ``others`` has a non-person's name.
@@ -35,8 +35,8 @@ class Revision:
     """A record's move from one head to the next. Without ``content`` only the head changes."""
 
     record_id: str
-    before: Head | None
-    head: Head
+    before: RecordHead | None
+    head: RecordHead
     content: Record | None = None
     evidence: bytes = b""
     updates: list[Update] = field(default_factory=list)
@@ -44,7 +44,7 @@ class Revision:
 
 
 _encode = msgspec.msgpack.Encoder().encode
-_decode_head = msgspec.msgpack.Decoder(Head).decode
+_decode_head = msgspec.msgpack.Decoder(RecordHead).decode
 _encode_record = msgspec.json.Encoder().encode
 _decode_record = msgspec.json.Decoder(Record).decode
 
@@ -53,11 +53,11 @@ class Records:
     def __init__(self, connection: Connection) -> None:
         self._connection = connection
 
-    def heads(self, record_ids: Iterable[str]) -> dict[str, Head]:
+    def heads(self, record_ids: Iterable[str]) -> dict[str, RecordHead]:
         found = self._connection.fields("heads", record_ids)
         return {record: _decode_head(value) for record, value in found.items()}
 
-    def all_heads(self, shard: int) -> dict[str, Head]:
+    def all_heads(self, shard: int) -> dict[str, RecordHead]:
         found = self._connection.scan(shard, "heads")
         return {record: _decode_head(value) for record, value in found.items()}
 
@@ -72,7 +72,7 @@ class Records:
         records = {record: _decode_record(decompress(value)) for record, value in found.items()}
         return [records.get(record) or Record(record) for record in record_ids]
 
-    def commit(self, revisions: Iterable[Revision]) -> tuple[list[Parcel], list[str]]:
+    def commit(self, revisions: Iterable[Revision]) -> tuple[list[OutboxEntry], list[str]]:
         """The parcels committed, and the records to try again because another writer came first."""
         shards: dict[int, list[Revision]] = {}
         for revision in revisions:
@@ -87,19 +87,21 @@ class Records:
                 for update in revision.updates:
                     updates.setdefault(shard_of(update.block), []).append(update)
             routed = [update_message(target, found) for target, found in updates.items()]
-            enclosed = enclose(transaction, routed, routed=True)
-            enclosed += enclose(transaction, [event for each in group for event in each.events])
+            enclosed = add_to_outbox(transaction, routed, routed=True)
+            enclosed += add_to_outbox(
+                transaction, [event for each in group for event in each.events]
+            )
             sealed.append(transaction.sealed())
             enclosures.append(enclosed)
-        parcels: list[Parcel] = []
+        outbox_entries: list[OutboxEntry] = []
         refused: list[str] = []
         outcomes = commit_all(self._connection, sealed)
         for group, enclosed, failed in zip(shards.values(), enclosures, outcomes, strict=True):
             if failed:
                 refused += [revision.record_id for revision in group]
             else:
-                parcels += enclosed
-        return parcels, refused
+                outbox_entries += enclosed
+        return outbox_entries, refused
 
 
 def _write(

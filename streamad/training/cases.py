@@ -6,11 +6,11 @@ from dataclasses import dataclass
 
 from msgspec.structs import replace
 
-from streamad.evidence import read_records
+from streamad.domain.mentions import Key, Mention
+from streamad.evidence import extract_evidence
+from streamad.evidence.extraction import persons
 from streamad.evidence.identifiers import EMAIL, KIND_SHIFT, ORCID, SAME_PAPER
 from streamad.evidence.packing import own_identifiers, with_identifiers
-from streamad.evidence.reading import persons
-from streamad.mentions import Key, Mention
 from streamad.model import Model
 from streamad.training.corpus import Corpus
 
@@ -41,7 +41,9 @@ def read_cases(corpus: Corpus, model: Model) -> list[Case]:
     ]
     blocks: dict[str, list[Mention]] = {}
     evidence = {}
-    for record, reading in zip(records, read_records(records, model), strict=True):
+    for record, reading in zip(
+        records, extract_evidence(records, model.background.is_common), strict=True
+    ):
         evidence[record.id] = reading.evidence
         for mention in reading.mentions:
             if (focus := mention.parsed.focus) in focuses:

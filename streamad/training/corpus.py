@@ -6,12 +6,12 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from zlib import crc32
 
+from streamad.domain.mentions import Key
 from streamad.errors import RecordError, StreamadError
 from streamad.formats import read_files
-from streamad.mentions import Key
 from streamad.names import parse_name
-from streamad.parsing import parse_record
 from streamad.records import Record
+from streamad.records.parsing import parse_record
 
 _LABEL_COLUMNS = ("record_id", "position", "person")
 _PAIR_COLUMNS = ("record_id_1", "position_1", "record_id_2", "position_2", "same")

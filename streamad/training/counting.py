@@ -9,8 +9,8 @@ from zlib import crc32
 import numpy as np
 from numpy.typing import NDArray
 
+from streamad.evidence.extraction import persons
 from streamad.evidence.packing import FIELD_SHIFT, Field
-from streamad.evidence.reading import persons
 from streamad.evidence.tokens import affiliation_tokens, name_tokens, record_tokens
 from streamad.model.background import LEVELS, Background, name_keys, table_slots
 from streamad.names import Name

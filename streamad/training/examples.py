@@ -11,12 +11,12 @@ import numpy as np
 from msgspec.structs import replace
 from scipy.sparse import csr_array
 
-from streamad.methods.profile.arrays import Ints
-from streamad.methods.profile.clusters import Clusters, Lineup, line_up
-from streamad.methods.profile.features import FEATURES, pair_features
-from streamad.methods.profile.merging import merge_clusters
-from streamad.methods.profile.scoring import Pairs
-from streamad.methods.profile.seeds import Seed, join_seeds, mention_seeds
+from streamad.methods.profile.kernel.arrays import Ints
+from streamad.methods.profile.kernel.clusters import BlockInput, Clusters, build_clusters
+from streamad.methods.profile.kernel.features import FEATURES, pair_features
+from streamad.methods.profile.kernel.merging import merge_clusters
+from streamad.methods.profile.kernel.scoring import Pairs
+from streamad.methods.profile.kernel.seeds import Seed, join_seeds, mention_seeds
 from streamad.model import Model
 from streamad.model.scorer import Floats
 from streamad.training.cases import Case
@@ -113,7 +113,7 @@ class _Labeller:
         if not len(chosen):
             return
         a, b = pairs.a[chosen], pairs.b[chosen]
-        agreement = clusters.roster.agree(clusters.lead[a], clusters.lead[b])[1]
+        agreement = clusters.name_table.agree(clusters.lead[a], clusters.lead[b])[1]
         cases = np.zeros(len(clusters), np.int64)
         cases[row] = case
         same = counts[a].multiply(counts[b]).sum(axis=1) / (labelled[a] * labelled[b])
@@ -133,13 +133,19 @@ def _batches(cases: Sequence[Case]) -> Iterator[tuple[int, Sequence[Case]]]:
 
 def _line_up(cases: Sequence[Case], model: Model) -> tuple[Clusters, Ints, list[tuple[int, Seed]]]:
     """Record ids get their case's number, as variants of a case share records but not evidence."""
-    lineups, evidence = [], {}
+    block_inputs, evidence = [], {}
     for number, case in enumerate(cases):
         mentions = [replace(m, record=f"{number}:{m.record}") for m in case.mentions]
         evidence.update({f"{number}:{record}": data for record, data in case.evidence.items()})
-        lineups.append(Lineup(join_seeds(mention_seeds(mentions))))
-    clusters, rows = line_up(lineups, evidence, lambda ids: [b""] * len(ids), model.background)
-    seeds = [(number, seed) for number, lineup in enumerate(lineups) for seed in lineup.seeds]
+        block_inputs.append(BlockInput(join_seeds(mention_seeds(mentions))))
+    clusters, rows = build_clusters(
+        block_inputs, evidence, lambda ids: [b""] * len(ids), model.background
+    )
+    seeds = [
+        (number, seed)
+        for number, block_input in enumerate(block_inputs)
+        for seed in block_input.seeds
+    ]
     return clusters, rows, seeds
 
 

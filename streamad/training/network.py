@@ -9,7 +9,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from streamad.methods.profile.features import FEATURES, SHARED
+from streamad.methods.profile.kernel.features import FEATURES, SHARED
 from streamad.model.scorer import Floats, Scorer, probability
 from streamad.training.examples import Examples
 

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 
-from streamad.evaluation.metrics import Scores, score_block
+from streamad.methods.accuracy import Scores, score_block
 from streamad.training.corpus import fold_of
 from streamad.training.examples import cluster_cases
 from streamad.training.fitting import Material, fit_material

@@ -7,9 +7,9 @@ from random import Random
 import numpy as np
 from msgspec import structs
 
+from streamad.domain.mentions import Mention
 from streamad.evidence.packing import FIELD_SHIFT, HASH_MASK, Field, own_tokens, with_identifiers
 from streamad.evidence.tokens import name_tokens
-from streamad.mentions import Mention
 from streamad.names import Name
 from streamad.training.cases import Case
 

@@ -6,12 +6,12 @@ from collections.abc import Sequence
 
 from msgspec import Struct
 
+from streamad.domain.mentions import Mention, Status, status_of
 from streamad.errors import NotFoundError
 from streamad.evidence.identifiers import orcid_of
-from streamad.mentions import Mention, Status, status_of
 from streamad.names import Name, compatible, fullest, parse_name
 from streamad.records import Record
-from streamad.stages.membership import Whole, whole_authors
+from streamad.stages.linking.authors import LinkedAuthor, load_linked_authors
 from streamad.store import Store
 
 _MOST_LISTED = 50
@@ -67,10 +67,10 @@ class AuthorCard(Struct, frozen=True):
     sample: list[Paper]
 
 
-def find_author(store: Store, author_id: str) -> Whole:
+def find_author(store: Store, author_id: str) -> LinkedAuthor:
     """The author that an id stands for, after forwarding."""
-    if whole := whole_authors(store, [author_id]).get(author_id):
-        return whole
+    if linked_author := load_linked_authors(store, [author_id]).get(author_id):
+        return linked_author
     if author_id in store.authors.listings([author_id]):
         raise NotFoundError(f"author {author_id} is retired: all of its mentions were withdrawn")
     raise NotFoundError(f"no author has the id {author_id!r}")
@@ -80,8 +80,8 @@ def describe_author(store: Store, author_id: str) -> Author:
     return describe_whole(store, find_author(store, author_id))
 
 
-def describe_whole(store: Store, whole: Whole) -> Author:
-    mentions = whole.mentions
+def describe_whole(store: Store, linked_author: LinkedAuthor) -> Author:
+    mentions = linked_author.mentions
     affiliations: Counter[str] = Counter()
     spellings: Counter[tuple[str, str, str]] = Counter()
     papers = []
@@ -98,10 +98,10 @@ def describe_whole(store: Store, whole: Whole) -> Author:
                 )
     papers.sort(key=lambda paper: (-(paper.year or 0), paper.record_id, paper.position))
     return Author(
-        author_id=whole.home.author,
+        author_id=linked_author.home.author,
         name=fullest(mention.name for mention in mentions),
         variants=_tallies(Counter(mention.name for mention in mentions)),
-        blocks=list(whole.parts),
+        blocks=list(linked_author.parts),
         orcids=sorted({orcid for mention in mentions if (orcid := orcid_of(mention))}),
         affiliations=_tallies(affiliations),
         coauthors=_coauthors(spellings),
@@ -112,8 +112,10 @@ def describe_whole(store: Store, whole: Whole) -> Author:
 
 def author_cards(store: Store, authors: Sequence[str]) -> list[AuthorCard]:
     """In the order given, without the ids that are retired."""
-    wholes = whole_authors(store, authors)
-    groups = {w.home.author: w.mentions for a in authors if (w := wholes.get(a)) and w.parts}
+    linked_authors = load_linked_authors(store, authors)
+    groups = {
+        w.home.author: w.mentions for a in authors if (w := linked_authors.get(a)) and w.parts
+    }
     samples = {author: spread(group, _CARD_PAPERS) for author, group in groups.items()}
     wanted = [mention.record for sample in samples.values() for mention in sample]
     records = dict(zip(wanted, store.records.get(wanted), strict=True))

@@ -5,16 +5,17 @@ from typing import Literal
 
 from msgspec import Struct, structs
 
-from streamad.blocks import Block
-from streamad.deciding import Match, Papers
+from streamad.domain.block_state import BlockState
+from streamad.domain.blocks import Block
+from streamad.domain.constraints import Claims
+from streamad.domain.decisions import Match
+from streamad.domain.mentions import Mention
 from streamad.errors import UsageError
-from streamad.evidence import read_records
-from streamad.ledger import Ledger
-from streamad.mentions import Mention
+from streamad.evidence import extract_evidence
+from streamad.methods.protocol import RecordLookup
 from streamad.names import compatible, fullest
-from streamad.privacy import fit_to_keep, with_clean_names
 from streamad.records import Record
-from streamad.rules import Claims
+from streamad.records.privacy import fit_to_keep, with_clean_names
 from streamad.stages import Engine
 
 MOST_AUTHORS = 500
@@ -42,7 +43,7 @@ class DryRun(Struct, frozen=True):
 class _WithDraft:
     """The store's papers, and one more that is not stored."""
 
-    def __init__(self, stored: Papers, record: Record, evidence: bytes) -> None:
+    def __init__(self, stored: RecordLookup, record: Record, evidence: bytes) -> None:
         self._stored, self._record, self._evidence = stored, record, evidence
         self.mentions = stored.mentions
 
@@ -59,18 +60,18 @@ def dry_run(engine: Engine, record: Record) -> DryRun:
     if record.deleted or len(record.authors) > MOST_AUTHORS:
         raise UsageError(f"a dry run takes a live record with at most {MOST_AUTHORS} authors")
     record = with_clean_names(record)
-    (reading,) = read_records([record], engine.model)
-    papers = _WithDraft(engine.papers, fit_to_keep(record), reading.evidence)
+    (reading,) = extract_evidence([record], engine.model.background.is_common)
+    papers = _WithDraft(engine.lookup, fit_to_keep(record), reading.evidence)
     arrivals: dict[str, list[Mention]] = {}
     for mention in reading.mentions:
         arrivals.setdefault(mention.parsed.focus, []).append(mention)
     guesses = [Guess(p, slot.name, "not_person") for p, slot in enumerate(record.authors)]
     for focus, mentions in arrivals.items():
-        ledger = engine.store.blocks.load([focus])[focus]
-        matches = _decide(engine, ledger, mentions, papers)
+        state = engine.store.blocks.load([focus])[focus]
+        matches = _decide(engine, state, mentions, papers)
         for mention in mentions:
             author, score, reason = matches[mention.position]
-            members = ledger.block.authors.get(author or "", {}).values()
+            members = state.block.authors.get(author or "", {}).values()
             guesses[mention.position] = Guess(
                 mention.position,
                 mention.name,
@@ -84,15 +85,15 @@ def dry_run(engine: Engine, record: Record) -> DryRun:
 
 
 def _decide(
-    engine: Engine, ledger: Ledger, mentions: list[Mention], papers: Papers
+    engine: Engine, state: BlockState, mentions: list[Mention], papers: RecordLookup
 ) -> dict[int, Match]:
     """As on arrival; then, for those that would be parked, as when they are settled."""
     # A copy, without any stored version of the record: the method keeps notes on what it is shown.
-    block, record = Block(ledger.block.focus), mentions[0].record
-    for other in ledger.block:
+    block, record = Block(state.block.focus), mentions[0].record
+    for other in state.block:
         if other.record != record:
             block.add(other)
-    entry = ledger.entries.get(record)
+    entry = state.entries.get(record)
     earlier = _earlier(list(entry.mentions) if entry else [], mentions)
     mentions = [
         structs.replace(m, barred=earlier[m.position].barred) if m.position in earlier else m

@@ -2,13 +2,13 @@
 
 from msgspec import Struct
 
-from streamad.ledger import Ledger
-from streamad.mentions import Mention, Status, status_of
+from streamad.domain.block_state import BlockState
+from streamad.domain.constraints import Claims
+from streamad.domain.mentions import Mention, Status, status_of
 from streamad.methods.profile.explanation import Candidate
 from streamad.names import fullest
-from streamad.rules import Claims
 from streamad.stages import Engine
-from streamad.stages.membership import Whole, whole_authors
+from streamad.stages.linking.authors import LinkedAuthor, load_linked_authors
 from streamad.store import Store
 from streamad.views.rows import locate
 
@@ -88,16 +88,22 @@ def explain(engine: Engine, record_id: str, position: int) -> Why:
         name = head.others[position]
         return Why(record_id, position, name, title, "not_person", "not_person", summary)
     focus, mention = locate(store, record_id, position)
-    whole = whole_authors(store, [mention.author]).get(mention.author) if mention.author else None
-    link = _link(engine, whole, focus) if whole else None
-    ledger = store.blocks.load([focus])[focus]
-    now = engine.profiles.explain(mention, ledger.block, engine.papers)
+    linked_author = (
+        load_linked_authors(store, [mention.author]).get(mention.author) if mention.author else None
+    )
+    link = _link(engine, linked_author, focus) if linked_author else None
+    state = store.blocks.load([focus])[focus]
+    now = engine.profiles.explain(mention, state.block, engine.lookup)
     summary = _decision(store, mention)
     if now.author and now.author.rule and now.author.rule != mention.reason:
         rule = RULES.get(now.author.rule, now.author.rule)
         summary.append(f"A rule applies between it and its author: {rule}.")
     if link:
-        how = "A curator joined" if whole and _joined_by_pins(whole, focus) else "A link joins"
+        how = (
+            "A curator joined"
+            if linked_author and _joined_by_pins(linked_author, focus)
+            else "A link joins"
+        )
         summary.append(f"{how} this author across the blocks {', '.join([focus, *link.blocks])}.")
     elif mention.author and not now.author:
         summary.append("It is its author's only mention.")
@@ -117,7 +123,7 @@ def explain(engine: Engine, record_id: str, position: int) -> Why:
         author=now.author,
         link=link,
         runners_up=now.runners_up,
-        ruled_out=_ruled_out(ledger, mention),
+        ruled_out=_ruled_out(state, mention),
     )
 
 
@@ -153,27 +159,34 @@ def _correction(store: Store, mention: Mention) -> list[str]:
     return []
 
 
-def _joined_by_pins(whole: Whole, focus: str) -> bool:
-    guests = [f for f in whole.parts if f != whole.home.block and focus in (f, whole.home.block)]
-    return all(any(mention.pinned for mention in whole.parts[guest]) for guest in guests)
+def _joined_by_pins(linked_author: LinkedAuthor, focus: str) -> bool:
+    linked_blocks = [
+        f
+        for f in linked_author.parts
+        if f != linked_author.home.block and focus in (f, linked_author.home.block)
+    ]
+    return all(
+        any(mention.pinned for mention in linked_author.parts[linked_block])
+        for linked_block in linked_blocks
+    )
 
 
-def _link(engine: Engine, whole: Whole, focus: str) -> Link | None:
-    others = {block: part for block, part in whole.parts.items() if block != focus}
-    if not others or focus not in whole.parts:
+def _link(engine: Engine, linked_author: LinkedAuthor, focus: str) -> Link | None:
+    others = {block: part for block, part in linked_author.parts.items() if block != focus}
+    if not others or focus not in linked_author.parts:
         return None
     rest = [mention for part in others.values() for mention in part]
-    (score,) = engine.profiles.compare([(whole.parts[focus], rest)], engine.papers)
+    (score,) = engine.profiles.compare([(linked_author.parts[focus], rest)], engine.lookup)
     return Link(sorted(others), len(rest), round(score, 4))
 
 
-def _ruled_out(ledger: Ledger, mention: Mention) -> list[RuledOut]:
+def _ruled_out(state: BlockState, mention: Mention) -> list[RuledOut]:
     """Curators' rules first, then the largest authors."""
-    mine, authors = Claims([mention]), ledger.block.authors
+    mine, authors = Claims([mention]), state.block.authors
     rules = {
         author: rule
         for author in authors
-        if author != mention.author and (rule := ledger.claims(author).conflict(mine))
+        if author != mention.author and (rule := state.claims(author).conflict(mine))
     }
     order = ("barred", "same_record", "pin", "name")
     first = sorted(rules, key=lambda a: (order.index(rules[a]), -len(authors[a]), a))

@@ -4,8 +4,8 @@ from collections.abc import Sequence
 from itertools import combinations
 from typing import NamedTuple
 
-from streamad.blocks import Block
-from streamad.mentions import Mention
+from streamad.domain.blocks import Block
+from streamad.domain.mentions import Mention
 from streamad.names import compatible, fullest
 from streamad.stages import Engine
 from streamad.views.authors import spread
@@ -57,7 +57,7 @@ def heat_map(engine: Engine, block: Block, authors: Sequence[str]) -> HeatMap:
         if compatible(a.parsed, b.parsed) and (a.record != b.record or a.slot == b.slot)
     ]
     sides = [([mentions[i]], [mentions[j]]) for i, j in pairs]
-    for (i, j), score in zip(pairs, engine.profiles.compare(sides, engine.papers), strict=True):
+    for (i, j), score in zip(pairs, engine.profiles.compare(sides, engine.lookup), strict=True):
         scores[i][j] = scores[j][i] = score
     records = engine.store.records.get([mention.record for mention in mentions])
     return HeatMap([record.title or record.id for record in records], bands, scores)

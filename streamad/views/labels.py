@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from streamad.stages.membership import whole_authors
+from streamad.stages.linking.authors import load_linked_authors
 from streamad.store import Store
 
 _PAGE = 200
@@ -27,7 +27,7 @@ def curated_labels(store: Store) -> Iterator[tuple[str, int, str, str]]:
             if mention.author and (mention.pinned or mention.barred):
                 labels[mention.key] = focus, mention.author
                 barred.update(mention.barred)
-    for whole in whole_authors(store, barred).values():
-        for focus, part in whole.parts.items():
-            labels.update({mention.key: (focus, whole.home.author) for mention in part})
+    for linked_author in load_linked_authors(store, barred).values():
+        for focus, part in linked_author.parts.items():
+            labels.update({mention.key: (focus, linked_author.home.author) for mention in part})
     return ((*key, *label) for key, label in sorted(labels.items()))

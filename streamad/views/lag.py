@@ -3,8 +3,8 @@
 from dataclasses import replace
 
 from streamad.errors import StreamadError
+from streamad.kafka.address import brokers_for
 from streamad.settings import Settings
-from streamad.stream.address import brokers_for
 from streamad.views.status import Lag
 
 
@@ -12,7 +12,7 @@ def measure_lag(settings: Settings) -> Lag | None:
     """None if no broker is known. Takes a few seconds if it does not answer."""
     if not (brokers := brokers_for(settings)):
         return None
-    from streamad.stream.lag import consumer_lag
+    from streamad.kafka.lag import consumer_lag
 
     try:
         return Lag(consumer_lag(replace(settings, brokers=brokers)))

@@ -4,9 +4,9 @@ from collections.abc import Sequence
 
 from msgspec import Struct
 
-from streamad.mentions import Mention
+from streamad.domain.mentions import Mention
 from streamad.store import Store
-from streamad.store.browsing import ranked
+from streamad.store.queries import ranked
 from streamad.views.authors import Paper, paper_of
 from streamad.views.paging import Page, offset_of, page_of
 

@@ -2,10 +2,10 @@
 
 from msgspec import Struct, structs
 
-from streamad.events import Reason, ReclusterEvent
+from streamad.domain.events import Reason, ReclusterEvent
 from streamad.store import Store
-from streamad.store.browsing import history
 from streamad.store.keys import ALL_SHARDS, shard_of
+from streamad.store.queries import history
 from streamad.views.paging import Page, offset_of, page_of
 
 

@@ -2,8 +2,8 @@
 
 from msgspec import Struct
 
+from streamad.domain.mentions import Status, status_of
 from streamad.errors import NotFoundError
-from streamad.mentions import Status, status_of
 from streamad.store import Store
 from streamad.views.paging import page_of
 

@@ -3,11 +3,11 @@
 from collections.abc import Iterator, Sequence
 from typing import TypeAlias
 
+from streamad.domain.mentions import Mention, Status, status_of
 from streamad.errors import NotFoundError
-from streamad.mentions import Mention, Status, status_of
 from streamad.store import Store
 from streamad.store.keys import ALL_SHARDS
-from streamad.store.records import Head
+from streamad.store.records import RecordHead
 
 Row: TypeAlias = tuple[str, int, str, str | None, Status]
 """Record id, position, printed name, author id and status."""
@@ -29,7 +29,7 @@ def all_rows(store: Store) -> Iterator[Row]:
             yield from _rows(store, dict(heads[start : start + _RECORDS_AT_ONCE]))
 
 
-def _rows(store: Store, heads: dict[str, Head]) -> list[Row]:
+def _rows(store: Store, heads: dict[str, RecordHead]) -> list[Row]:
     entries = store.blocks.entries(
         (focus, record) for record, head in heads.items() for focus in head.blocks if focus
     )

@@ -6,9 +6,9 @@ from string import ascii_uppercase
 
 from msgspec import Struct
 
+from streamad.domain.mentions import Mention
 from streamad.evidence.identifiers import orcid_identifier, orcid_of
 from streamad.evidence.packing import pack_own
-from streamad.mentions import Mention
 from streamad.names import Name, compatible, fold, parse_name
 from streamad.store import Store
 from streamad.views.authors import AuthorCard, author_cards
@@ -57,11 +57,11 @@ def _by_identifier(store: Store, query: str) -> list[str] | None:
         return None
     orcid = orcid_of(Mention("", 0, "", own=pack_own([identifier], ())))
     noted = store.authors.alternates([f"orcid:{orcid}"]).values()
-    ledgers = store.blocks.load(spelling.block for spellings in noted for spelling in spellings)
+    states = store.blocks.load(spelling.block for spellings in noted for spelling in spellings)
     holders = Counter(
         mention.author
-        for ledger in ledgers.values()
-        for mention in ledger.block
+        for state in states.values()
+        for mention in state.block
         if mention.author and mention.own and orcid_of(mention) == orcid
     )
     return [author for author, _ in holders.most_common()]
@@ -92,8 +92,8 @@ def _matching(
     blocks, complete = _affordable(store, keys)
     fits: dict[tuple[str, str, str], int | None] = {}
     found: _Found = {}
-    for ledger in store.blocks.load(blocks).values():
-        for author, members in ledger.block.authors.items():
+    for state in store.blocks.load(blocks).values():
+        for author, members in state.block.authors.items():
             spellings = {(m.name, m.given, m.family) for m in members.values()}
             for spelling in spellings.difference(fits):
                 name = parse_name(*spelling)

@@ -6,11 +6,11 @@ from typing import NamedTuple, get_args
 
 from msgspec import Struct
 
-from streamad.events import Reason
-from streamad.privacy import without_addresses
+from streamad.domain.events import Reason
+from streamad.records.privacy import without_addresses
 from streamad.store import Store
-from streamad.store.browsing import ranked, review_count, some_dead_letters
 from streamad.store.health import Heartbeat
+from streamad.store.queries import ranked, review_count, some_dead_letters
 
 WORKER_KINDS = ("blocking", "assignment", "recluster")
 

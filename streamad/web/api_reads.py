@@ -6,7 +6,7 @@ from urllib.parse import urlencode
 from msgspec import Meta, Struct, structs
 from starlette.responses import RedirectResponse, Response
 
-from streamad.events import Reason, ReclusterEvent
+from streamad.domain.events import Reason, ReclusterEvent
 from streamad.views import queues
 from streamad.views.authors import Author
 from streamad.views.blocks import find_block

@@ -6,11 +6,11 @@ from typing import Annotated, Literal
 from msgspec import Meta, Raw, Struct
 from starlette.responses import Response
 
-from streamad import curation, limits
+from streamad import curation
 from streamad.errors import RecordError, UsageError
-from streamad.parsing import parse_record
-from streamad.privacy import without_addresses
-from streamad.records import Incoming, Record
+from streamad.records import Incoming, Record, limits
+from streamad.records.parsing import parse_record
+from streamad.records.privacy import without_addresses
 from streamad.stages import Engine
 from streamad.store.corrections import Correction
 from streamad.views.blocks import find_block

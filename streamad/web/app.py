@@ -14,7 +14,6 @@ from starlette.requests import ClientDisconnect, Request
 from starlette.responses import Response
 from starlette.staticfiles import StaticFiles
 
-from streamad import metrics
 from streamad.errors import (
     NotFoundError,
     RecordError,
@@ -22,7 +21,8 @@ from streamad.errors import (
     StreamadError,
     UsageError,
 )
-from streamad.privacy import without_addresses
+from streamad.operations import metrics
+from streamad.records.privacy import without_addresses
 from streamad.web.api_reads import READS
 from streamad.web.api_writes import WRITES
 from streamad.web.guards import HEADERS, check_request

@@ -6,7 +6,7 @@ from collections.abc import Collection
 from starlette.exceptions import HTTPException
 from starlette.requests import Request
 
-from streamad.web.addresses import host_is_allowed
+from streamad.operations.addresses import host_is_allowed
 
 HEADERS = {
     "Content-Security-Policy": (

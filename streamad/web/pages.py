@@ -3,9 +3,9 @@
 from msgspec import Struct
 from starlette.responses import RedirectResponse, Response
 
-from streamad.events import Reason
-from streamad.privacy import without_addresses
-from streamad.store.browsing import review_count
+from streamad.domain.events import Reason
+from streamad.records.privacy import without_addresses
+from streamad.store.queries import review_count
 from streamad.views import queues
 from streamad.views.authors import author_cards
 from streamad.views.blocks import find_block

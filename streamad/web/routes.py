@@ -10,8 +10,8 @@ from starlette.concurrency import run_in_threadpool
 from starlette.requests import Request
 from starlette.responses import Response
 
-from streamad import limits
 from streamad.errors import UsageError
+from streamad.records import limits
 from streamad.web.guards import check_token, read_body
 from streamad.web.service import Service
 

@@ -70,9 +70,9 @@ class Service:
     def author(self, author_id: str) -> Author:
         """A prolific author's records are read once, until one of its mentions changes."""
         with self.reading() as engine:
-            whole = find_author(engine.store, author_id)
-            key = whole.home.author, hash(frozenset(whole.mentions))
-            author = self._authors.get(key) or describe_whole(engine.store, whole)
+            linked_author = find_author(engine.store, author_id)
+            key = linked_author.home.author, hash(frozenset(linked_author.mentions))
+            author = self._authors.get(key) or describe_whole(engine.store, linked_author)
         if author.paper_count > 100:
             with self._authors_lock:
                 self._authors[key] = author

@@ -8,8 +8,8 @@ from pathlib import Path
 from typing import NamedTuple
 
 from streamad.errors import UsageError
+from streamad.operations.addresses import is_loopback
 from streamad.settings import Settings
-from streamad.web.addresses import is_loopback
 
 _WELL_FORMED = re.compile(r"[!-~]{16,1024}")
 

@@ -5,12 +5,13 @@ from dataclasses import replace
 
 import msgspec
 
-from streamad.events import Updates, messages
+from streamad.domain.events import Updates, messages
+from streamad.kafka.address import brokers_for
 from streamad.records import Incoming
-from streamad.stages import Engine, assignment, blocking, recluster
+from streamad.stages import Engine, assignment, blocking
+from streamad.stages.recluster import stage as recluster
 from streamad.store.keys import shard_of
 from streamad.store.outbox import is_routed
-from streamad.stream.address import brokers_for
 from streamad.views.status import living_kinds
 from streamad.web.service import Service
 
@@ -21,18 +22,22 @@ def submit(service: Service, batch: Sequence[Incoming]) -> bool:
     """Returns whether the records are settled, and not merely queued."""
     workers = living_kinds(service.store)
     if workers and (brokers := brokers_for(service.settings)):
-        from streamad.stream.publishing import publish
+        from streamad.kafka.publishing import publish
 
         publish(replace(service.settings, brokers=brokers), batch)
         return False
     with service.writing() as engine:
-        parcels = [parcel for parcel in blocking.route(engine, batch) if is_routed(parcel)]
+        outbox_entries = [
+            outbox_entry
+            for outbox_entry in blocking.route(engine, batch)
+            if is_routed(outbox_entry)
+        ]
         if workers:
             # Without a broker's address, the outbox takes the mentions to the workers.
             return False
-        values = [message.value for message in messages(parcels)]
+        values = [message.value for message in messages(outbox_entries)]
         assignment.assign(engine, values)
-        engine.store.outbox.clear(parcels)
+        engine.store.outbox.clear(outbox_entries)
         updates = (msgspec.json.decode(value, type=Updates).updates for value in values)
         _settle(engine, sorted({update.block for found in updates for update in found}))
     return True

@@ -10,9 +10,9 @@ from urllib.parse import parse_qs, urlsplit
 
 import pytest
 
-from streamad.enrich.libraries import is_digital_library
 from streamad.enrich.searxng import open_searxng, title_query
 from streamad.errors import StreamadError, UsageError
+from streamad.methods.papers.topic_web.libraries import is_digital_library
 
 RESULTS = [
     {"url": "https://dblp.org/pid/1", "content": "Index entry on tidal marshes"},

@@ -13,9 +13,10 @@ from streamad.cli.evaluate import command
 from streamad.errors import StreamadError, UsageError
 from streamad.evaluation import drawing, folds
 from streamad.evaluation.dataset import make_dataset
-from streamad.methods import METHODS, core
-from streamad.methods.linkage import tree
-from streamad.parsing import record_json
+from streamad.methods import METHODS
+from streamad.methods.papers.adapter.linkage import tree
+from streamad.methods.papers.core_svm import method as core
+from streamad.records.parsing import record_json
 from streamad.settings import Settings
 from streamad.training.corpus import Corpus
 from tests.support.invented import model, two_people

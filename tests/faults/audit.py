@@ -4,9 +4,9 @@ import json
 from collections import Counter
 from dataclasses import dataclass, field
 
-from streamad.checking import Check
+from streamad.kafka.reading import read_topic
+from streamad.operations.check import Check
 from streamad.store.keys import ALL_SHARDS
-from streamad.stream.reading import read_topic
 from streamad.views.rows import all_rows
 
 

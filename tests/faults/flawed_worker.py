@@ -5,8 +5,8 @@ import os
 import signal
 import sys
 
-from streamad_workers.process import run_worker
-from streamad_workers.worker import Worker
+from streamad_workers.runtime.process import run_worker
+from streamad_workers.runtime.worker import Worker
 
 from streamad.settings import Settings
 from streamad.store.blocks import Blocks
@@ -23,7 +23,7 @@ def early_ack():
     def agent(worker, handle):
         queue = asyncio.Queue()
 
-        @worker.duty
+        @worker.background_task
         async def work():
             while True:
                 await handle(await queue.get())

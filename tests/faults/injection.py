@@ -5,8 +5,8 @@ import time
 from collections import Counter
 from contextlib import contextmanager
 
-from streamad.stream.rewinding import GroupInUseError, rewind
-from streamad.stream.topics import INPUTS
+from streamad.kafka.rewinding import GroupInUseError, rewind
+from streamad.kafka.topics import INPUTS
 
 
 def kill(rig, kind, feed, rng):

@@ -5,8 +5,7 @@ import random
 import string
 from itertools import islice, product
 
-from streamad import limits
-from streamad.records import Record, Slot
+from streamad.records import Record, Slot, limits
 from tests.support.pipeline import paper
 
 FIELDS = Record.__struct_fields__

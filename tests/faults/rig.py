@@ -6,10 +6,10 @@ from contextlib import ExitStack, contextmanager
 from pathlib import Path
 
 from streamad.errors import StoreUnavailableError
+from streamad.kafka.drain import wait_until_settled
+from streamad.kafka.publishing import publish
+from streamad.kafka.topics import INPUTS
 from streamad.store import open_store
-from streamad.stream.publishing import publish
-from streamad.stream.settling import wait_until_settled
-from streamad.stream.topics import INPUTS
 from tests.support.stream import Worker
 
 ROOT = Path(__file__).parents[2]

@@ -3,9 +3,9 @@ from contextlib import closing
 
 from kafka import KafkaProducer
 
-from streamad.checking import Check
+from streamad.kafka.topics import topic_name
+from streamad.operations.check import Check
 from streamad.store import open_store
-from streamad.stream.topics import topic_name
 from streamad.views.rows import rows_of_records
 from tests.faults.audit import audit
 from tests.faults.malformed import at_the_limits, malformed

@@ -1,7 +1,7 @@
 import json
 
+from streamad.operations import repairs
 from streamad.records import Incoming
-from streamad.running import repairs
 from streamad.stages import blocking
 from tests.support.pipeline import paper
 from tests.support.stream import streamad
@@ -12,7 +12,7 @@ def test_letters_are_listed_replayed_and_discarded(pipeline, settings, monkeypat
         return streamad("dead-letters", *arguments, settings=settings, code=code)
 
     with monkeypatch.context() as patch:
-        patch.setattr(blocking, "read_records", lambda *_: 1 / 0)
+        patch.setattr(blocking, "extract_evidence", lambda *_: 1 / 0)
         pipeline.send(paper("unlucky", "reef"), b"\x1b[2J not json")
     listed = [line.split("\t") for line in letters("list").stdout.splitlines()]
     (bad,) = [fields[0] for fields in listed if "JSON" in fields[3]]

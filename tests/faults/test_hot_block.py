@@ -2,7 +2,7 @@ import threading
 from concurrent.futures import ThreadPoolExecutor
 from itertools import count
 
-from streamad.stages import recluster
+from streamad.stages.recluster import stage as recluster
 from streamad.store.keys import ALL_SHARDS
 from tests.support.pipeline import GROUPS, open_pipeline, paper, papers
 

@@ -7,9 +7,9 @@ from contextlib import closing, suppress
 from dataclasses import replace
 from itertools import count
 
-from streamad.checking import Check
-from streamad.running.crew import Crew
-from streamad.running.run import Run
+from streamad.batch.run import Run
+from streamad.batch.shard_pool import ShardPool
+from streamad.operations.check import Check
 from streamad.store import open_store
 from streamad.store.connection import Connection
 from streamad.views.rows import all_rows
@@ -24,8 +24,8 @@ class Killed(BaseException):
 
 
 def run(pipeline, records):
-    with closing(Crew(pipeline.engine)) as crew:
-        Run(pipeline.engine, crew).all_of(map(incoming, records))
+    with closing(ShardPool(pipeline.engine)) as pool:
+        Run(pipeline.engine, pool).all_of(map(incoming, records))
 
 
 def test_a_run_that_dies_after_any_commit_is_finished_by_the_next(settings, monkeypatch):

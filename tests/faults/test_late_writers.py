@@ -4,17 +4,17 @@ import asyncio
 import json
 
 import pytest
-from streamad_workers import courier
+from streamad_workers.runtime import outbox_relay as relay
+from streamad_workers.runtime.superseded import repeats
 
+from streamad.domain.events import messages
 from streamad.errors import StoreUnavailableError
-from streamad.events import messages
+from streamad.kafka.topics import TOPICS, BrokerInfo
 from streamad.stages import assignment, blocking
-from streamad.stages.superseding import repeats
 from streamad.store.keys import ALL_SHARDS
-from streamad.stream.topics import TOPICS, Layout
 from tests.support.pipeline import incoming, paper
 
-LAYOUT = Layout(dict.fromkeys(TOPICS, 1), is_tansu=False)
+LAYOUT = BrokerInfo(dict.fromkeys(TOPICS, 1), is_tansu=False)
 
 
 def test_a_version_that_was_taken_back_within_one_batch_stays_out(pipeline):
@@ -56,10 +56,10 @@ def test_the_last_event_of_a_mention_is_its_state(pipeline, monkeypatch, update)
 
     if update is None:
         # Within a revision, only a sweep lets later events pass.
-        monkeypatch.setattr(courier, "ABANDONED_SECONDS", 0)
-    parcels = assignment.assign(pipeline.engine, pipeline.route(paper("p", "reef")))
+        monkeypatch.setattr(relay, "ABANDONED_SECONDS", 0)
+    outbox_entries = assignment.assign(pipeline.engine, pipeline.route(paper("p", "reef")))
     topic = Topic(meanwhile)
-    asyncio.run(courier.Courier(pipeline.store, topic, LAYOUT).deliver(parcels))
+    asyncio.run(relay.OutboxRelay(pipeline.store, topic, LAYOUT).deliver(outbox_entries))
     live = {
         key: (event["name"], event["author_id"], event["status"])
         for key, event in topic.compacted.items()
@@ -82,9 +82,9 @@ def test_a_sweep_outlasts_an_absent_redis_and_the_next_sends_what_was_left(pipel
         raise StoreUnavailableError("Redis is away")
 
     pipeline.send(paper("p", "reef"))
-    monkeypatch.setattr(courier, "ABANDONED_SECONDS", 0)
+    monkeypatch.setattr(relay, "ABANDONED_SECONDS", 0)
     topic = Topic(list)
-    sweeper = courier.Courier(pipeline.store, topic, LAYOUT)
+    sweeper = relay.OutboxRelay(pipeline.store, topic, LAYOUT)
     with monkeypatch.context() as patch:
         patch.setattr(pipeline.store.connection, "calls", away)
         asyncio.run(sweeper.sweep(ALL_SHARDS, idle=True))

@@ -10,9 +10,10 @@ import pytest
 from msgspec import structs
 
 from streamad import curation
+from streamad.domain.events import messages
 from streamad.errors import StoreUnavailableError, StreamadError
-from streamad.events import messages
-from streamad.stages import assignment, blocking, recluster
+from streamad.stages import assignment, blocking
+from streamad.stages.recluster import stage as recluster
 from streamad.store.connection import Connection
 from streamad.store.keys import ALL_SHARDS
 from streamad.store.outbox import is_routed
@@ -72,7 +73,11 @@ def test_overlapping_workers_and_a_curator_leave_a_sound_store(
         while at < len(topic):
             batch = topic[at : at + rng.randint(1, 5)]
             with suppress(StoreUnavailableError):
-                routed = [parcel for parcel in blocking.route(engine, batch) if is_routed(parcel)]
+                routed = [
+                    outbox_entry
+                    for outbox_entry in blocking.route(engine, batch)
+                    if is_routed(outbox_entry)
+                ]
                 assignment.assign(engine, [message.value for message in messages(routed)])
                 engine.store.outbox.clear(routed)
                 at += len(batch)

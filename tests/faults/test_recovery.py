@@ -11,9 +11,9 @@ import pytest
 from msgspec import structs
 
 from streamad import curation
-from streamad.checking import Check
 from streamad.errors import StreamadError
-from streamad.running import repairs
+from streamad.operations import repairs
+from streamad.operations.check import Check
 from streamad.stages import blocking
 from streamad.store import open_store
 from streamad.store.keys import ALL_SHARDS, author_shard

@@ -4,10 +4,9 @@ import tracemalloc
 
 import pytest
 
-from streamad import limits
 from streamad.errors import StreamadError
 from streamad.formats import read_files
-from streamad.records import Record
+from streamad.records import Record, limits
 from tests.support.reading import SAMPLES, outcomes, sample, saved
 
 BOOK = '<book key="k{0}"><title>{1}</title></book>\n'

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from streamad.errors import UsageError
-from streamad.methods.profile.features import FEATURES, SHARED
+from streamad.methods.profile.kernel.features import FEATURES, SHARED
 from streamad.model import load_model, save_model
 from streamad.model.file import SHIPPED
 from streamad.names import parse_name

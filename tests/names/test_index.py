@@ -1,6 +1,6 @@
 from pathlib import Path
 
-from streamad.names import NameIndex, compatible, filing_of, parse_name, read_filing
+from streamad.names import NameIndex, compatible, parse_name, read_subblock_keys, subblock_keys_of
 
 LINES = Path(__file__).with_name("same.txt").read_text(encoding="utf-8").splitlines()
 PRINTED = [part.strip() for line in LINES if not line.startswith("#") for part in line.split("|")]
@@ -23,6 +23,6 @@ def test_filings_keep_their_stored_form():
         "Ruo-Xuan Qiu": "ruoxuan/luoxuan/ruo x",
         "Marrowdale": "/",
     }
-    assert {printed: filing_of(parse_name(printed)) for printed in filings} == filings
-    assert read_filing("ruoxuan/luoxuan/ruo x") == ("ruoxuan", ["luoxuan", "ruo x"])
-    assert read_filing("e.r/") == ("e.r", [])
+    assert {printed: subblock_keys_of(parse_name(printed)) for printed in filings} == filings
+    assert read_subblock_keys("ruoxuan/luoxuan/ruo x") == ("ruoxuan", ["luoxuan", "ruo x"])
+    assert read_subblock_keys("e.r/") == ("e.r", [])

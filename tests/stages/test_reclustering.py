@@ -2,8 +2,8 @@
 
 from itertools import count
 
-from streamad.deciding import Placed
-from streamad.stages import recluster
+from streamad.domain.decisions import Placed
+from streamad.stages.recluster import stage as recluster
 from streamad.store.keys import shard_of
 from tests.support.pipeline import open_pipeline, paper, papers, sets
 

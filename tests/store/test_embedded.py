@@ -10,12 +10,12 @@ import pytest
 import redis
 
 from streamad.errors import StreamadError
-from streamad.store.embedded import embedded_server
+from streamad.store.embedded.launcher import embedded_server
 from tests.support.processes import is_running, wait_for
 
 USER = """
 import sys
-from streamad.store.embedded import embedded_server
+from streamad.store.embedded.launcher import embedded_server
 with embedded_server(sys.argv[1]) as url:
     print(url, flush=True)
     sys.stdin.read()

@@ -7,7 +7,7 @@ from contextlib import contextmanager
 import httpx
 import uvicorn
 
-from streamad.web.addresses import listen, url_of
+from streamad.operations.addresses import listen, url_of
 from streamad.web.app import create_app
 from streamad.web.service import Service
 from streamad.web.tokens import Token

@@ -2,10 +2,10 @@
 
 from functools import cache
 
-from streamad.blocks import Block
+from streamad.domain.blocks import Block
 from streamad.evaluation.dataset import MemoryPapers
-from streamad.methods.citations import Library
-from streamad.methods.published import load_published
+from streamad.methods.papers.adapter.citations import Library
+from streamad.methods.papers.adapter.published import load_published
 from streamad.model import load_model
 from streamad.names import parse_name
 from streamad.records import Record, Slot

@@ -6,10 +6,11 @@ from collections import defaultdict
 from contextlib import contextmanager
 from dataclasses import replace
 
-from streamad.checking import Check
-from streamad.events import messages
+from streamad.domain.events import messages
+from streamad.operations.check import Check
 from streamad.records import Incoming
-from streamad.stages import Engine, assignment, blocking, recluster
+from streamad.stages import Engine, assignment, blocking
+from streamad.stages.recluster import stage as recluster
 from streamad.store import open_store
 from streamad.store.keys import ALL_SHARDS
 from streamad.views.rows import all_rows
@@ -70,9 +71,11 @@ class Pipeline:
 
     def route(self, *records, arrival=None):
         """Run the blocking stage alone; return the messages of the mentions topic."""
-        parcels = blocking.route(self.engine, [incoming(record, arrival) for record in records])
-        self.store.outbox.clear(parcels)
-        return self._deliver(parcels)
+        outbox_entries = blocking.route(
+            self.engine, [incoming(record, arrival) for record in records]
+        )
+        self.store.outbox.clear(outbox_entries)
+        return self._deliver(outbox_entries)
 
     def assign(self, values):
         assignment.assign(self.engine, values)
@@ -102,9 +105,9 @@ class Pipeline:
 
     def events(self, topic="assignments"):
         """Every event so far."""
-        parcels = list(self.store.outbox.pending(ALL_SHARDS))
-        self.store.outbox.clear(parcels)
-        if values := self._deliver(parcels):
+        outbox_entries = list(self.store.outbox.pending(ALL_SHARDS))
+        self.store.outbox.clear(outbox_entries)
+        if values := self._deliver(outbox_entries):
             self.assign(values)
             return self.events(topic)
         return self.sent[topic]
@@ -148,9 +151,9 @@ class Pipeline:
         problems = list(Check(self.store))
         assert not problems, problems
 
-    def _deliver(self, parcels):
+    def _deliver(self, outbox_entries):
         values = []
-        for message in messages(parcels):
+        for message in messages(outbox_entries):
             if message.topic == "mentions":
                 values.append(message.value)
             else:

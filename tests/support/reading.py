@@ -4,7 +4,7 @@ from pathlib import Path
 
 from streamad.errors import RecordError
 from streamad.formats import read_files
-from streamad.parsing import parse_incoming
+from streamad.records.parsing import parse_incoming
 
 SAMPLES = Path(__file__).parents[1] / "formats" / "samples"
 

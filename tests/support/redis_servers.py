@@ -6,7 +6,7 @@ from pathlib import Path
 
 import redis
 
-from streamad.store.embedded import server_binary
+from streamad.store.embedded.launcher import server_binary
 from tests.support.processes import Process, free_ports, wait_for
 
 SLOTS = 16384

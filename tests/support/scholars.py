@@ -5,8 +5,8 @@ from random import Random
 
 from msgspec.structs import replace
 
-from streamad.blocks import Block
-from streamad.evidence import read_records
+from streamad.domain.blocks import Block
+from streamad.evidence import extract_evidence
 from streamad.methods.profile import ProfileMethod
 from streamad.model import load_model
 from streamad.names import parse_name
@@ -46,7 +46,9 @@ class Shelf:
 
     def __init__(self, records):
         self.by_id = {record.id: record for record in records}
-        self.readings = dict(zip(self.by_id, read_records(records, model()), strict=True))
+        self.readings = dict(
+            zip(self.by_id, extract_evidence(records, model().background.is_common), strict=True)
+        )
         self.fetched = 0
 
     def evidence(self, record_ids):

@@ -8,9 +8,9 @@ import sys
 from contextlib import ExitStack, contextmanager
 from pathlib import Path
 
+from streamad.kafka.reading import read_topic
+from streamad.kafka.topics import INPUTS
 from streamad.records import Incoming
-from streamad.stream.reading import read_topic
-from streamad.stream.topics import INPUTS
 from tests.support.processes import Process
 
 STREAMAD = [sys.executable, "-m", "streamad"]

@@ -5,7 +5,7 @@ from streamad.cli.train import command
 from streamad.errors import StreamadError
 from streamad.methods.profile import ProfileMethod
 from streamad.model import load_model
-from streamad.parsing import record_json
+from streamad.records.parsing import record_json
 from streamad.training import fitting
 from streamad.training.corpus import Corpus, fold_of, read_corpus
 from tests.support.scholars import ORCIDS, Shelf, block_of, career, model

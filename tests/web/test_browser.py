@@ -132,7 +132,7 @@ def test_markup_in_a_name_or_title_shows_as_text(browser, client, pipeline):
 
 def test_review_answers_with_one_key(browser, settings, monkeypatch):
     # Every scored decision is listed, so that the test does not depend on the model's doubts.
-    monkeypatch.setattr("streamad.store.commits.DOUBTFUL_BELOW", 1.1)
+    monkeypatch.setattr("streamad.store.block_writes.DOUBTFUL_BELOW", 1.1)
     with (
         open_pipeline(settings) as pipeline,
         serving(pipeline.store.connection, settings) as client,

@@ -6,7 +6,7 @@ from pathlib import Path
 import pytest
 
 from streamad.errors import UsageError
-from streamad.web.addresses import listen
+from streamad.operations.addresses import listen
 from streamad.web.tokens import write_token
 from tests.support.console import SIGNED, TOKEN, Console, client_of
 from tests.support.pipeline import paper
@@ -80,7 +80,7 @@ def test_a_generated_token_lasts_unless_others_could_read_it(settings):
 def test_the_default_port_gives_way_but_a_chosen_one_does_not(settings, monkeypatch):
     with listen("127.0.0.1", 0, "--port") as first:
         taken = first.getsockname()[1]
-        monkeypatch.setattr("streamad.web.addresses.DEFAULT_PORT", taken)
+        monkeypatch.setattr("streamad.operations.addresses.DEFAULT_PORT", taken)
         with listen("127.0.0.1", None, "--port") as second:
             assert second.getsockname()[1] != taken
         assert "--port" in streamad("serve", "--port", taken, settings=settings, code=1).stderr

@@ -5,11 +5,11 @@ from pathlib import Path
 import pytest
 import yaml
 from prometheus_client.parser import text_string_to_metric_families
+from streamad_workers.runtime.endpoints import WorkerEndpoints
 
-from streamad.metrics import METRICS
+from streamad.operations.metrics import METRICS
 from streamad.settings import Settings
 from streamad.store import open_store
-from streamad.web.worker_endpoints import WorkerEndpoints
 from tests.support.console import client_of, serving
 from tests.support.pipeline import papers
 from tests.support.redis_servers import Redis

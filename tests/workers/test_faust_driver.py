@@ -5,15 +5,15 @@ import subprocess
 import sys
 from importlib.metadata import requires, version
 
-from streamad.stream.lag import consumer_lag
-from streamad.stream.publishing import publish
+from streamad.kafka.lag import consumer_lag
+from streamad.kafka.publishing import publish
 from tests.support.processes import Process, wait_for
 from tests.support.stream import Worker, as_incoming, events, invented_records
 
 FAILING_WORKER = """
 import streamad.stages.blocking
 from streamad.settings import Settings
-from streamad_workers.process import run_worker
+from streamad_workers.runtime.process import run_worker
 
 def route(*arguments):
     raise RuntimeError("invented failure near ada@example.org")

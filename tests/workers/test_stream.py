@@ -6,11 +6,11 @@ from dataclasses import replace
 import pytest
 from kafka import KafkaProducer
 
-from streamad.limits import MAX_RECORD_BYTES
+from streamad.kafka.drain import wait_until_settled
+from streamad.kafka.publishing import publish
+from streamad.kafka.topics import TOPICS, topic_name
+from streamad.records.limits import MAX_RECORD_BYTES
 from streamad.store import open_store
-from streamad.stream.publishing import publish
-from streamad.stream.settling import wait_until_settled
-from streamad.stream.topics import TOPICS, topic_name
 from tests.support.brokers import Kafka
 from tests.support.processes import wait_for
 from tests.support.redis_servers import Redis

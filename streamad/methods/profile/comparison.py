@@ -5,13 +5,13 @@ from collections.abc import Sequence
 import numpy as np
 from msgspec.structs import replace
 
-from streamad.mentions import Mention
-from streamad.methods.profile.arrival import NO_TIE, tie
-from streamad.methods.profile.clusters import Fetch, Lineup, line_up
-from streamad.methods.profile.known import Known
-from streamad.methods.profile.scoring import DIFFERENT_ORCIDS, score_pairs
-from streamad.methods.profile.seeds import Seed
-from streamad.methods.profile.traits import Traits
+from streamad.domain.mentions import Mention
+from streamad.methods.profile.kernel.clusters import BlockInput, Fetch, build_clusters
+from streamad.methods.profile.kernel.scoring import DIFFERENT_ORCIDS, score_pairs
+from streamad.methods.profile.kernel.seeds import Seed
+from streamad.methods.profile.kernel.traits import Traits
+from streamad.methods.profile.online.cached_author import CachedAuthor
+from streamad.methods.profile.online.decision import NO_TIE, tie
 from streamad.model import Model
 from streamad.model.scorer import probability
 
@@ -28,7 +28,7 @@ def compare_groups(
     they are worth. Whether the names may be one person at all is for the caller to check.
     """
     chances = [0.0] * len(pairs)
-    scored, lineups, offsets = [], [], []
+    scored, block_inputs, offsets = [], [], []
     for index, (first, second) in enumerate(pairs):
         if not first or not second:
             continue
@@ -43,10 +43,10 @@ def compare_groups(
         name = max(a.lead, b.lead, key=lambda n: (model.background.commonness(n).namesakes, n.full))
         traits = Traits(frozenset((name,)))
         seeds = sorted((a, b), key=lambda seed: seed.sample[0].key)
-        lineups.append(Lineup([replace(seed, lead=name, traits=traits) for seed in seeds]))
+        block_inputs.append(BlockInput([replace(seed, lead=name, traits=traits) for seed in seeds]))
         scored.append(index)
     if scored:
-        clusters, rows = line_up(lineups, {}, fetch, model.background)
+        clusters, rows = build_clusters(block_inputs, {}, fetch, model.background)
         odds = score_pairs(clusters, rows[::2], rows[1::2], model.scorer)
         for index, chance in zip(
             scored, probability(odds + np.array(offsets, np.float32)), strict=True
@@ -56,7 +56,7 @@ def compare_groups(
 
 
 def _seed(mentions: Sequence[Mention], others: Sequence[Mention]) -> Seed:
-    known = Known.of("", {mention.key: mention for mention in mentions})
+    known = CachedAuthor.of("", {mention.key: mention for mention in mentions})
     known.read()
     seed = known.seed({mention.record for mention in others}, set())
     authors = frozenset(mention.author for mention in mentions if mention.author)

@@ -6,17 +6,17 @@ import numpy as np
 from msgspec import Struct
 from msgspec.structs import replace
 
-from streamad.blocks import Block
-from streamad.deciding import Papers
+from streamad.domain.blocks import Block
+from streamad.domain.mentions import Mention
 from streamad.evidence.packing import Field
 from streamad.evidence.spelling import spelled_tokens
-from streamad.mentions import Mention
-from streamad.methods.profile.arrival import TIES, tie
-from streamad.methods.profile.clusters import Clusters, line_up
-from streamad.methods.profile.features import FEATURES, pair_features
-from streamad.methods.profile.meeting import meet
-from streamad.methods.profile.scoring import DIFFERENT_ORCIDS
-from streamad.methods.profile.traits import Traits
+from streamad.methods.profile.kernel.clusters import Clusters, build_clusters
+from streamad.methods.profile.kernel.features import FEATURES, pair_features
+from streamad.methods.profile.kernel.scoring import DIFFERENT_ORCIDS
+from streamad.methods.profile.kernel.traits import Traits
+from streamad.methods.profile.online.decision import TIES, tie
+from streamad.methods.profile.online.retrieval import meet
+from streamad.methods.protocol import RecordLookup
 from streamad.model import Model
 from streamad.model.scorer import Floats, Scorer, probability
 from streamad.names import fullest
@@ -58,12 +58,14 @@ class Explanation(Struct, frozen=True):
     runners_up: list[Candidate]
 
 
-def explain_mention(mention: Mention, block: Block, papers: Papers, model: Model) -> Explanation:
+def explain_mention(
+    mention: Mention, block: Block, lookup: RecordLookup, model: Model
+) -> Explanation:
     rest = Block(block.focus)
     for member in block:
         if member.key != mention.key:
             rest.add(member)
-    (meeting,), evidence = meet([(rest, [mention])], papers.evidence, model.background)
+    (meeting,), evidence = meet([(rest, [mention])], lookup.evidence, model.background)
     (seed,), authors = meeting.newcomers, meeting.authors
     own = meeting.memo.known.get(mention.author or "")
     if own and own not in authors:
@@ -76,12 +78,12 @@ def explain_mention(mention: Mention, block: Block, papers: Papers, model: Model
         s if not s.traits.conflict(Traits(seed.traits.names)) else replace(s, lead=seed.lead)
         for s in authors.values()
     ]
-    lineup = meeting.memo.lineup([seed, *seeds], authors)
-    clusters, rows = line_up([lineup], evidence, papers.evidence, model.background)
+    block_input = meeting.memo.block_input([seed, *seeds], authors)
+    clusters, rows = build_clusters([block_input], evidence, lookup.evidence, model.background)
     mine, theirs = np.repeat(rows[:1], len(authors)), rows[1:]
-    _, agreement = clusters.roster.agree(clusters.lead[mine], clusters.lead[theirs])
+    _, agreement = clusters.name_table.agree(clusters.lead[mine], clusters.lead[theirs])
     features = np.concatenate(list(pair_features(clusters, mine, theirs, agreement)))
-    words = spelled_tokens(papers.records([mention.record])[0], mention.position)
+    words = spelled_tokens(lookup.records([mention.record])[0], mention.position)
 
     found = {}
     for index, (known, other) in enumerate(authors.items()):

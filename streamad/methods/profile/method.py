@@ -5,19 +5,20 @@ from math import log
 
 import numpy as np
 
-from streamad.blocks import Block
-from streamad.deciding import Cluster, Match, Papers, Placed
+from streamad.domain.blocks import Block
+from streamad.domain.decisions import Cluster, Match, Placed
+from streamad.domain.mentions import Mention
 from streamad.errors import UsageError
-from streamad.mentions import Mention
-from streamad.methods.profile.arrival import match_newcomers
-from streamad.methods.profile.clusters import Lineup, line_up
 from streamad.methods.profile.comparison import compare_groups
 from streamad.methods.profile.explanation import Explanation, explain_mention
-from streamad.methods.profile.features import FEATURES
-from streamad.methods.profile.meeting import meet, prepare_meetings
-from streamad.methods.profile.merging import merge_clusters
-from streamad.methods.profile.seeds import join_seeds, mention_seeds
-from streamad.methods.profile.weighing import weigh
+from streamad.methods.profile.kernel.clusters import BlockInput, build_clusters
+from streamad.methods.profile.kernel.features import FEATURES
+from streamad.methods.profile.kernel.merging import merge_clusters
+from streamad.methods.profile.kernel.seeds import join_seeds, mention_seeds
+from streamad.methods.profile.online.cascade import weigh
+from streamad.methods.profile.online.decision import match_newcomers
+from streamad.methods.profile.online.retrieval import meet, prepare_meetings
+from streamad.methods.protocol import RecordLookup
 from streamad.model import Model
 from streamad.model.scorer import probability
 
@@ -32,22 +33,22 @@ class ProfileMethod:
         self._least = log(threshold / (1 - threshold))
 
     def assign(
-        self, arrivals: Sequence[tuple[Block, Sequence[Mention]]], papers: Papers
+        self, arrivals: Sequence[tuple[Block, Sequence[Mention]]], lookup: RecordLookup
     ) -> list[list[Match]]:
-        weighed = weigh(arrivals, papers.evidence, self._model, self._least)
+        weighed = weigh(arrivals, lookup.evidence, self._model, self._least)
         answers = []
         for (meeting, odds), (_, mentions) in zip(weighed, arrivals, strict=True):
             matches = match_newcomers(meeting, odds, self._least)
             answers.append([matches[mention.key] for mention in mentions])
         return answers
 
-    def prepare(self, blocks: Sequence[Block], papers: Papers) -> None:
+    def prepare(self, blocks: Sequence[Block], lookup: RecordLookup) -> None:
         """Fill the blocks' memos, so that the next ``assign`` to them is quick."""
-        prepare_meetings(blocks, papers.evidence)
+        prepare_meetings(blocks, lookup.evidence)
 
-    def rebuild(self, blocks: Sequence[Block], papers: Papers) -> list[list[Cluster]]:
-        busy = [Lineup(join_seeds(mention_seeds(block))) for block in blocks if block.size > 1]
-        found = iter(self._cluster(busy, {}, papers))
+    def rebuild(self, blocks: Sequence[Block], lookup: RecordLookup) -> list[list[Cluster]]:
+        busy = [BlockInput(join_seeds(mention_seeds(block))) for block in blocks if block.size > 1]
+        found = iter(self._cluster(busy, {}, lookup))
         return [
             [cluster for _, cluster in next(found)]
             if block.size > 1
@@ -56,40 +57,42 @@ class ProfileMethod:
         ]
 
     def settle(
-        self, blocks: Sequence[Block], papers: Papers
+        self, blocks: Sequence[Block], lookup: RecordLookup
     ) -> list[list[tuple[str | None, Cluster]]]:
         parked = [(block, list(block.parked.values())) for block in blocks]
-        meetings, evidence = meet(parked, papers.evidence, self._model.background)
-        lineups = [
-            m.memo.lineup(join_seeds([*m.authors.values(), *m.newcomers]), m.authors)
+        meetings, evidence = meet(parked, lookup.evidence, self._model.background)
+        block_inputs = [
+            m.memo.block_input(join_seeds([*m.authors.values(), *m.newcomers]), m.authors)
             for m in meetings
         ]
-        return self._cluster(lineups, evidence, papers)
+        return self._cluster(block_inputs, evidence, lookup)
 
     def compare(
-        self, pairs: Sequence[tuple[Sequence[Mention], Sequence[Mention]]], papers: Papers
+        self, pairs: Sequence[tuple[Sequence[Mention], Sequence[Mention]]], lookup: RecordLookup
     ) -> list[float]:
         """The probability that two groups of mentions, of any blocks, are one person."""
-        return compare_groups(pairs, papers.evidence, self._model)
+        return compare_groups(pairs, lookup.evidence, self._model)
 
-    def explain(self, mention: Mention, block: Block, papers: Papers) -> Explanation:
+    def explain(self, mention: Mention, block: Block, lookup: RecordLookup) -> Explanation:
         """How the mention compares, now, with the rest of its author and with the runners-up."""
-        return explain_mention(mention, block, papers, self._model)
+        return explain_mention(mention, block, lookup, self._model)
 
     def _cluster(
-        self, lineups: Sequence[Lineup], evidence: dict[str, bytes], papers: Papers
+        self, block_inputs: Sequence[BlockInput], evidence: dict[str, bytes], lookup: RecordLookup
     ) -> list[list[tuple[str | None, Cluster]]]:
         """Each lineup's clusters that have members, with the author that they are tied to."""
-        clusters, rows = line_up(lineups, evidence, papers.evidence, self._model.background)
+        clusters, rows = build_clusters(
+            block_inputs, evidence, lookup.evidence, self._model.background
+        )
         merged = merge_clusters(clusters, self._model.scorer, self._least)
         labels = np.where(rows < 0, -1 - np.arange(len(rows)), np.append(merged.label, 0)[rows])
         chances = np.append(probability(merged.odds), np.nan)[rows].astype(float).round(4)
         outcomes = zip(labels.tolist(), chances.tolist(), strict=True)
         answers = []
-        for lineup in lineups:
+        for block_input in block_inputs:
             found: dict[int, Cluster] = {}
             pins = {}
-            for seed, (label, chance) in zip(lineup.seeds, outcomes, strict=False):
+            for seed, (label, chance) in zip(block_input.seeds, outcomes, strict=False):
                 if seed.traits.pin:
                     pins[label] = seed.traits.pin
                 joined_outright = len(seed.sample) > 1

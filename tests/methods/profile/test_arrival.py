@@ -1,10 +1,10 @@
 import pytest
 from msgspec.structs import replace
 
-from streamad.blocks import Block
-from streamad.methods.profile.known import SAMPLE
-from streamad.methods.profile.meeting import GLANCE
-from streamad.names import filing_of
+from streamad.domain.blocks import Block
+from streamad.methods.profile.online.cached_author import SAMPLE
+from streamad.methods.profile.online.retrieval import GLANCE
+from streamad.names import subblock_keys_of
 from streamad.records import Slot
 from tests.support.scholars import ORCIDS, Shelf, block_of, career, keys, method
 
@@ -103,7 +103,7 @@ def test_a_block_answers_alike_with_its_filings_noted_on_all_some_or_no_mentions
     answers = []
     for every in (1, 3, 1000):
         noted = [
-            m if (index + 1) % every else replace(m, filing=filing_of(m.parsed))
+            m if (index + 1) % every else replace(m, subblock_keys=subblock_keys_of(m.parsed))
             for index, m in enumerate(placed)
         ]
         answers += method().assign([(block_of(noted), probes)], shelf)

@@ -3,8 +3,8 @@ from random import Random
 import pytest
 from msgspec.structs import replace
 
+from streamad.domain.constraints import broken_rule
 from streamad.records import Record, Slot
-from streamad.rules import broken_rule
 from tests.support.scholars import ORCIDS, Shelf, block_of, career, keys, method, person, rebuilt
 
 RARE = "Ottoline Brackenfurth"

@@ -1,0 +1,227 @@
+"""One run: route and assign the input window by window, then recluster what is due.
+
+Each step commits like a worker's, and the outbox stands in for the topics. So a run that is killed
+loses nothing: the next one finds the work that is left.
+"""
+
+import math
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from dataclasses import dataclass, field
+from itertools import islice
+from typing import TypeVar
+
+import msgspec
+from msgspec import Struct, structs
+
+from streamad.batch.bulk_load import load_new_blocks
+from streamad.batch.shard_pool import ShardPool
+from streamad.domain.events import DeadLetter, Message, OutboxEntry, packed
+from streamad.errors import StreamadError
+from streamad.records import Incoming
+from streamad.stages import Engine, assignment, blocking
+from streamad.stages.recluster import stage as recluster
+from streamad.store.keys import ALL_SHARDS
+from streamad.store.outbox import is_routed
+from streamad.views.rows import Row, rows_of_records
+
+T = TypeVar("T")
+
+Report = Callable[[str, int, int], None]
+"""Told a phase's name, how much of it is done, and how much there is (0 if unknown)."""
+
+_WINDOW_RECORDS = 100_000
+_WINDOW_BYTES = 48 * 2**20
+_ROUTED_BYTES = 96 * 2**20
+_UPDATE_BYTES = 170
+_LEFT_OUTBOX_ENTRIES = 4096
+_BATCH_RECORDS = 2500
+_BATCH_BYTES = 4 * 2**20
+_WORTH_A_POOL_BYTES = 2 * 2**20
+_WORTH_A_POOL_MENTIONS = 10_000
+_TASK_MENTIONS = 6000
+_ROWS_RECORDS = 5000
+
+
+class _Identified(Struct, gc=False):
+    id: str | int
+
+
+_identify = msgspec.json.Decoder(_Identified).decode
+
+
+@dataclass
+class Run:
+    """Call ``all_of``; ``rows`` then gives the result."""
+
+    engine: Engine
+    pool: ShardPool
+    report: Report = lambda phase, done, total: None
+    record_ids: dict[str, None] = field(default_factory=dict)
+    changed: int = 0
+    rejected: list[DeadLetter] = field(default_factory=list)
+
+    def all_of(self, incoming: Iterable[Incoming]) -> None:
+        """If a file fails part-way, what was read before it still gets its ids."""
+        self.engine.prepare()
+        try:
+            self._read(incoming)
+        except StreamadError:
+            if self.record_ids:
+                self.settle()
+            raise
+        self.settle()
+
+    def _read(self, incoming: Iterable[Incoming]) -> None:
+        outbox_entries: list[OutboxEntry] = []
+        for window in _windows(incoming, self.pool.start):
+            for routed in self.pool.map(_route, _batches(window)):
+                outbox_entries += routed.outbox_entries
+                self.record_ids.update(dict.fromkeys(routed.record_ids))
+                self.changed += routed.changed
+                self.rejected += routed.rejected
+                self.report("Reading", len(self.record_ids), 0)
+            window.clear()
+            if _size(outbox_entries) >= _ROUTED_BYTES:
+                self._assign(outbox_entries)
+                outbox_entries = []
+        self._assign(outbox_entries)
+
+    def settle(self) -> None:
+        """Leave nothing unassigned or parked, whichever run or worker began it."""
+        store = self.engine.store
+        for outbox_entries in chunks(
+            store.outbox.pending(ALL_SHARDS, only="routed"), _LEFT_OUTBOX_ENTRIES
+        ):
+            self._assign(outbox_entries)
+        parked = store.counts()["parked"]
+        if parked >= _WORTH_A_POOL_MENTIONS:
+            self.pool.start()
+        groups = self._shard_groups(parked)
+        for done, _ in enumerate(self.pool.map(recluster.settle_now, groups, in_turn=True), 1):
+            self.report("Reclustering", done, len(groups))
+        self.pool.trim_memory()
+        groups = self._shard_groups(0)
+        while store.schedule.link_jobs(ALL_SHARDS, math.inf, 1):
+            for done, _ in enumerate(self.pool.map(recluster.link_now, groups, in_turn=True), 1):
+                self.report("Linking", done, len(groups))
+
+    def rows(self) -> Iterator[Row]:
+        """Every mention of the records read, in their order."""
+        done = 0
+        for rows in self.pool.map(_rows, chunks(self.record_ids, _ROWS_RECORDS)):
+            yield from rows
+            done = min(done + _ROWS_RECORDS, len(self.record_ids))
+            self.report("Writing", done, len(self.record_ids))
+
+    def _assign(self, outbox_entries: list[OutboxEntry]) -> None:
+        by_shard = _by_shard(outbox_entries)
+        if (mentions := _size(outbox_entries) // _UPDATE_BYTES) >= _WORTH_A_POOL_MENTIONS:
+            self.pool.start()
+        groups = self._shard_groups(mentions)
+        tasks = (
+            [m.value for m in packed(each for shard in group for each in by_shard.get(shard, ()))]
+            for group in groups
+        )
+        for done, _ in enumerate(self.pool.map(_assign, tasks, in_turn=True), 1):
+            self.report("Assigning", done, len(groups))
+        self.engine.store.outbox.clear(outbox_entries)
+
+    def _shard_groups(self, mentions: int) -> list[Sequence[int]]:
+        """A multiple of the crew's size, so that taken in turn a shard stays with one process."""
+        turns = min(mentions // _TASK_MENTIONS, len(ALL_SHARDS)) // self.pool.size
+        count = self.pool.size * max(turns, 1)
+        return [ALL_SHARDS[start::count] for start in range(count)]
+
+
+def _size(outbox_entries: list[OutboxEntry]) -> int:
+    return sum(
+        len(message.value) for outbox_entry in outbox_entries for message in outbox_entry.messages
+    )
+
+
+def chunks(items: Iterable[T], size: int) -> Iterator[list[T]]:
+    iterator = iter(items)
+    while chunk := list(islice(iterator, size)):
+        yield chunk
+
+
+def _windows(
+    incoming: Iterable[Incoming], when_large: Callable[[], None]
+) -> Iterator[list[Incoming]]:
+    """Stamped here, so that the input's order decides between versions, whoever routes them.
+
+    ``when_large`` is called early, so that forked processes do not each inherit a whole window.
+    """
+    window: list[Incoming] = []
+    size, last = 0, (0, 0)
+    try:
+        for each in incoming:
+            last = max(blocking.arrival_now(), (last[0], last[1] + 1))
+            window.append(each if each.arrival else structs.replace(each, arrival=last))
+            if size < _WORTH_A_POOL_BYTES <= size + len(each.value):
+                when_large()
+            size += len(each.value)
+            if len(window) >= _WINDOW_RECORDS or size >= _WINDOW_BYTES:
+                yield window
+                window, size = [], 0
+    except Exception:
+        yield window
+        raise
+    yield window
+
+
+def _batches(window: list[Incoming]) -> Iterator[list[Incoming]]:
+    """Versions of one record share a batch, where only the newest takes effect."""
+    versions: dict[object, list[Incoming]] = {}
+    for index, each in enumerate(window):
+        try:
+            key: object = str(_identify(each.value).id)
+        except (ValueError, RecursionError):
+            key = index
+        versions.setdefault(key, []).append(each)
+    batch: list[Incoming] = []
+    size = 0
+    for found in versions.values():
+        batch += found
+        size += sum(len(each.value) for each in found)
+        if len(batch) >= _BATCH_RECORDS or size >= _BATCH_BYTES:
+            yield batch
+            batch, size = [], 0
+    if batch:
+        yield batch
+
+
+def _route(engine: Engine, batch: list[Incoming]) -> blocking.Routed:
+    routed = blocking.route_and_report(engine, batch)
+    routed.outbox_entries = _condensed(
+        [outbox_entry for outbox_entry in routed.outbox_entries if is_routed(outbox_entry)]
+    )
+    return routed
+
+
+def _condensed(outbox_entries: list[OutboxEntry]) -> list[OutboxEntry]:
+    """The same, but the first has the updates of all, in one message a shard: far less to hold."""
+    joined = [
+        Message("mentions", b"", b",".join([message.value for message in some]), shard)
+        for shard, some in _by_shard(outbox_entries).items()
+    ]
+    return [
+        OutboxEntry(p.shard, p.id, [] if index else joined)
+        for index, p in enumerate(outbox_entries)
+    ]
+
+
+def _by_shard(outbox_entries: list[OutboxEntry]) -> dict[int | None, list[Message]]:
+    found: dict[int | None, list[Message]] = {}
+    for outbox_entry in outbox_entries:
+        for message in outbox_entry.messages:
+            found.setdefault(message.shard, []).append(message)
+    return found
+
+
+def _assign(engine: Engine, values: list[bytes]) -> None:
+    assignment.assign_and_report(engine, values, load_new_blocks)
+
+
+def _rows(engine: Engine, record_ids: list[str]) -> list[Row]:
+    return rows_of_records(engine.store, record_ids)

@@ -1,0 +1,1 @@
+"""Mentions, blocks, edits, constraints, triggers and events. Nothing here does I/O."""

@@ -1,0 +1,61 @@
+"""A mention: one author slot on one record, and where it is placed."""
+
+from collections.abc import Iterable
+from operator import attrgetter
+from typing import Literal, TypeAlias
+
+from msgspec import Struct
+
+from streamad.names import Name, parse_name
+
+Key: TypeAlias = tuple[str, int]
+Status: TypeAlias = Literal["assigned", "parked", "pinned", "not_person", "deleted"]
+
+_PRINTED = attrgetter("name", "given", "family")
+
+
+class Mention(Struct, frozen=True, array_like=True, gc=False):
+    """The field order is part of the store's format: add fields at the end, with a default.
+
+    ``slot`` is the position, or the first position of an author that the source plainly repeated.
+    ``own`` is the packed evidence of this slot alone (affiliation, e-mail, ORCID). ``barred`` holds
+    the authors that a curator said this mention is not. ``filing`` is that of ``streamad.names``,
+    or empty where it has not been noted.
+    """
+
+    record: str
+    position: int
+    name: str
+    given: str = ""
+    family: str = ""
+    slot: int = 0
+    own: bytes = b""
+    author: str | None = None
+    pinned: bool = False
+    barred: tuple[str, ...] = ()
+    score: float | None = None
+    reason: str = ""
+    seq: int = 0
+    subblock_keys: str = ""
+
+    @property
+    def key(self) -> Key:
+        return self.record, self.position
+
+    @property
+    def parsed(self) -> Name:
+        """The parsed name. Only the mentions of persons have one."""
+        name = parse_name(self.name, self.given, self.family)
+        if name is None:
+            raise ValueError(f"{self.name!r} on record {self.record!r} is not a person")
+        return name
+
+
+def names_of(mentions: Iterable[Mention]) -> set[Name]:
+    """The distinct parsed names, at less cost than asking each mention for its own."""
+    return {name for printed in set(map(_PRINTED, mentions)) if (name := parse_name(*printed))}
+
+
+def status_of(mention: Mention) -> Status:
+    """The status of a live mention of a person."""
+    return "parked" if mention.author is None else "pinned" if mention.pinned else "assigned"

@@ -1,0 +1,73 @@
+"""Reads records into their packed evidence and their mentions."""
+
+from collections import Counter
+from collections.abc import Callable, Mapping, Sequence
+from typing import NamedTuple
+
+from streamad.domain.mentions import Mention
+from streamad.evidence.identifiers import email_identifiers, orcid_identifier, paper_identifiers
+from streamad.evidence.packing import pack_own, pack_record
+from streamad.evidence.repeats import repeated_slots
+from streamad.evidence.tokens import affiliation_tokens, record_tokens
+from streamad.names import Name, parse_name
+from streamad.records import Record
+
+
+class RecordEvidence(NamedTuple):
+    """``names`` has each mention's parsed name, by position."""
+
+    evidence: bytes
+    mentions: list[Mention]
+    names: dict[int, Name]
+
+
+def extract_evidence(
+    records: Sequence[Record], is_common: Callable[[Name], bool]
+) -> list[RecordEvidence]:
+    """Each record's evidence, and a mention for each of its slots that names a person."""
+    return [_read(record, is_common) for record in records]
+
+
+def persons(record: Record) -> dict[int, Name]:
+    """The parsed names of the record's persons, by position."""
+    return {
+        position: name
+        for position, slot in enumerate(record.authors)
+        if not slot.organisation and (name := parse_name(slot.name, slot.given, slot.family))
+    }
+
+
+def _read(record: Record, is_common: Callable[[Name], bool]) -> RecordEvidence:
+    names = persons(record)
+    paper = paper_identifiers(record, list(names.values()))
+    emails = email_identifiers(record, names)
+    orcids = _orcids(record, names)
+    repeats = repeated_slots(record, names, is_common)
+    plain = pack_own(paper, ())
+    mentions = []
+    for position in names:
+        slot, own = record.authors[position], plain
+        if slot.affiliations or position in orcids or position in emails:
+            identifiers = [*orcids.get(position, ()), *emails.get(position, ()), *paper]
+            own = pack_own(identifiers, affiliation_tokens(slot.affiliations))
+        first = repeats.get(position, position)
+        mentions.append(
+            Mention(record.id, position, slot.name, slot.given, slot.family, first, own)
+        )
+    tokens = record_tokens(record, names.values())
+    return RecordEvidence(
+        pack_record(record.year, len(names) - len(repeats), tokens), mentions, names
+    )
+
+
+def _orcids(record: Record, names: Mapping[int, Name]) -> dict[int, list[int]]:
+    """An ORCID that the source copied onto authors of different names is nobody's."""
+    found = {
+        position: orcid
+        for position in names
+        if (text := record.authors[position].orcid) and (orcid := orcid_identifier(text))
+    }
+    if not found:
+        return {}
+    holders = Counter(orcid for orcid, _ in {(o, names[p].focus) for p, o in found.items()})
+    return {position: [orcid] for position, orcid in found.items() if holders[orcid] == 1}

@@ -1,0 +1,162 @@
+"""Records to the records topic, keyed by id."""
+
+import asyncio
+import threading
+from collections import defaultdict
+from collections.abc import Callable, Iterable
+from contextlib import suppress
+from dataclasses import dataclass
+from types import TracebackType
+from typing import Self
+
+from streamad.errors import RecordError
+from streamad.kafka.client import BrokerUnavailableError
+from streamad.kafka.partitioning import key_hashes
+from streamad.kafka.sending import Row, Rows, Sender
+from streamad.kafka.topics import ensure_topics
+from streamad.records import Incoming, limits
+from streamad.records.parsing import parse_record
+from streamad.settings import Settings
+
+SOURCE_HEADER = "streamad-source"
+PROBLEM_HEADER = "streamad-problem"
+
+_WAITING_BYTES = 8 * 2**20
+_GIVE_UP_SECONDS = 120.0
+
+OnRejected = Callable[[str, str], None]
+"""Told a rejected record's source and reason."""
+
+
+@dataclass(frozen=True)
+class Published:
+    records: int
+    rejected: int
+
+
+def publish(
+    settings: Settings, incoming: Iterable[Incoming], on_rejected: OnRejected | None = None
+) -> Published:
+    """Send everything, and return once the brokers have acknowledged it."""
+    with Publisher(settings, on_rejected) as publisher:
+        for each in incoming:
+            publisher.add(each)
+    return publisher.published
+
+
+class Publisher:
+    """Sends in the background: at once when records trickle in, in batches when they pour.
+
+    A bad record is sent too, marked with its source and reason, so that the blocking worker keeps
+    it as a dead letter. ``add``, ``flush`` and leaving the block raise ``BrokerUnavailableError``
+    if Kafka stays away for two minutes.
+    """
+
+    def __init__(self, settings: Settings, on_rejected: OnRejected | None = None) -> None:
+        self._settings = settings
+        self._on_rejected = on_rejected
+        self._broker_info = ensure_topics(settings, ("records",))
+        self._changed = threading.Condition()
+        self._waiting: list[Row] = []
+        self._waiting_bytes = self._added = self._rejected = self._acked = 0
+        self._closing = False
+        self._failure: Exception | None = None
+        self._thread = threading.Thread(target=self._run, name="publisher", daemon=True)
+
+    @property
+    def published(self) -> Published:
+        return Published(self._added - self._rejected, self._rejected)
+
+    def add(self, incoming: Incoming) -> None:
+        """Queue one record. Blocks while too much is waiting."""
+        row = self._row(incoming)
+        with self._changed:
+            if self._failure or self._waiting_bytes > _WAITING_BYTES:
+                self._wait(lambda: self._waiting_bytes <= _WAITING_BYTES)
+            if not self._waiting:
+                self._changed.notify_all()
+            self._waiting.append(row)
+            self._waiting_bytes += len(row[1])
+            self._added += 1
+
+    def flush(self) -> None:
+        """Wait until all that was added is acknowledged."""
+        with self._changed:
+            self._wait(lambda: self._acked == self._added)
+
+    def __enter__(self) -> Self:
+        self._thread.start()
+        return self
+
+    def __exit__(
+        self,
+        kind: type[BaseException] | None,
+        error: BaseException | None,
+        trace: TracebackType | None,
+    ) -> None:
+        with self._changed:
+            self._closing = True
+            self._changed.notify_all()
+        # What was read before a file turned out broken is still sent; an interrupt does not wait.
+        if error is None or isinstance(error, Exception):
+            self._thread.join()
+        if self._failure and error is None:
+            raise self._failure
+
+    def _row(self, incoming: Incoming) -> Row:
+        value, problem = incoming.value, incoming.problem
+        if not problem:
+            try:
+                return parse_record(value).id.encode(), value, None
+            except RecordError as error:
+                problem = str(error)
+        self._rejected += 1
+        if self._on_rejected:
+            self._on_rejected(incoming.source, problem)
+        if len(value) > limits.MAX_RECORD_BYTES:
+            value = value[: limits.KEPT_BYTES]
+        source = incoming.source.encode(errors="replace")
+        reason = problem.encode(errors="replace")
+        return None, value, [(SOURCE_HEADER, source), (PROBLEM_HEADER, reason)]
+
+    def _wait(self, condition: Callable[[], bool]) -> None:
+        self._changed.wait_for(lambda: self._failure or condition())
+        if self._failure:
+            raise self._failure
+
+    def _take(self) -> list[Row]:
+        with self._changed:
+            self._changed.wait_for(lambda: self._waiting or self._closing)
+            taken, self._waiting, self._waiting_bytes = self._waiting, [], 0
+            self._changed.notify_all()
+        return taken
+
+    def _run(self) -> None:
+        # The loop runs only while there is something to send, so waiting needs no second thread.
+        with asyncio.Runner() as runner:
+            sender = Sender(self._settings, self._broker_info)
+            try:
+                while taken := self._take():
+                    runner.run(self._send(sender, taken))
+                    with self._changed:
+                        self._acked += len(taken)
+                        self._changed.notify_all()
+            except Exception as error:
+                with self._changed:
+                    self._failure = error
+                    self._changed.notify_all()
+            with suppress(TimeoutError):
+                runner.run(asyncio.wait_for(sender.close(), 5))
+
+    async def _send(self, sender: Sender, taken: list[Row]) -> None:
+        count = self._broker_info.partitions["records"]
+        rows: Rows = defaultdict(list)
+        for row, number in zip(taken, key_hashes([row[0] or b"" for row in taken]), strict=True):
+            rows["records", number % count].append(row)
+        try:
+            await asyncio.wait_for(sender.send(rows), _GIVE_UP_SECONDS)
+        except TimeoutError:
+            raise BrokerUnavailableError(
+                f"Kafka stopped answering after {self._acked:,} records; publish again when it "
+                "is back, since a record sent twice does no harm"
+            ) from None

@@ -1,0 +1,1 @@
+"""The methods of five published papers, one folder each, for comparison with ours."""

@@ -1,0 +1,1 @@
+"""What the papers' methods share, and the adapter that runs them in a stream."""

@@ -1,0 +1,1 @@
+"""Scoring and merging of many clusters at once, as arrays."""

@@ -1,0 +1,152 @@
+"""The features of a pair of clusters. Deciding, training and explaining all come through here."""
+
+from collections.abc import Iterator
+
+import numpy as np
+from numpy.typing import NDArray
+
+from streamad.evidence.packing import Field
+from streamad.methods.profile.kernel import profiles as columns
+from streamad.methods.profile.kernel.arrays import Ints, ranges
+from streamad.methods.profile.kernel.clusters import Clusters
+from streamad.methods.profile.kernel.name_table import NAME_FEATURES
+from streamad.methods.profile.kernel.profiles import FIELDS, Profiles
+from streamad.model.scorer import Floats
+from streamad.names import AGREEMENT_FEATURES
+
+_MEASURES = ("cosine", "mean", "mass", "exclusive", "cover")
+_LISTED = (
+    Field.COAUTHOR,
+    Field.COAUTHOR_NAME,
+    Field.TEXT,
+    Field.VENUE,
+    Field.AFFILIATION,
+    Field.KEYWORD,
+)
+_COHERENT = (Field.COAUTHOR, Field.TEXT, Field.VENUE, Field.AFFILIATION)
+_SIDE = (
+    "size",
+    "single",
+    "share",
+    "kin_mentions",
+    "kin_clusters",
+    "authors",
+    *(f"{field.name.lower()}_tokens" for field in _LISTED),
+    *(f"{field.name.lower()}_coherence" for field in _COHERENT),
+    *NAME_FEATURES,
+)
+FEATURES = (
+    *(f"{field.name.lower()}.{measure}" for measure in _MEASURES for field in Field),
+    *(f"{side}.{feature}" for side in ("small", "large") for feature in _SIDE),
+    *(f"name.{feature}" for feature in AGREEMENT_FEATURES),
+    "block.kins",
+    "year.known",
+    "year.gap",
+    "year.distance",
+)
+SHARED = len(_MEASURES) * FIELDS
+"""The first so many features measure shared evidence. More of it never lowers a score."""
+
+_CHUNK = 8192
+# Beyond these, more of the same says nothing new, and would leave the range seen in training.
+_MAX_SIZE, _MAX_KIN, _MAX_YEARS = 300, 400, 50
+
+
+def pair_features(clusters: Clusters, a: Ints, b: Ints, agreement: Floats) -> Iterator[Floats]:
+    """A row for each pair, some thousands at a time. ``agreement`` is that of their names."""
+    profiles, sides = clusters.profiles, _sides(clusters)
+    totals = profiles.totals
+    kins = np.log(np.clip(clusters.kins, 1, _MAX_KIN))[clusters.name_table.block[clusters.lead]]
+    norms = 1 / np.sqrt(np.maximum(profiles.squares, 1e-6))
+    shares = 1 / np.maximum(totals[:, columns.PRESENT], 1)
+    dated = totals[:, columns.DATED] > 0
+    year = totals[:, columns.YEARS] / np.maximum(totals[:, columns.DATED], 1)
+    first, last = profiles.span[:, 0], -profiles.span[:, 1]
+    swap = clusters.size[a] > clusters.size[b]
+    a, b = np.where(swap, b, a), np.where(swap, a, b)
+    for start in range(0, len(a), _CHUNK):
+        small, large = a[start : start + _CHUNK], b[start : start + _CHUNK]
+        dot, mass, exclusive, cover = _overlap(profiles, small, large)
+        known = dated[small] & dated[large]
+        gap = np.maximum(first[small] - last[large], first[large] - last[small])
+        norm = norms.take(small, axis=0)
+        yield np.concatenate(
+            [
+                np.sqrt(dot * norm * norms.take(large, axis=0)),
+                np.sqrt(dot * shares.take(small, axis=0) * shares.take(large, axis=0)),
+                np.log1p(mass),
+                np.log1p(exclusive),
+                cover * norm * norm,
+                sides.take(small, axis=0),
+                sides.take(large, axis=0),
+                agreement[start : start + _CHUNK],
+                np.stack(
+                    [
+                        kins[small],
+                        known,
+                        known * np.log1p(np.clip(gap, 0, _MAX_YEARS)),
+                        known * np.log1p(np.minimum(abs(year[small] - year[large]), _MAX_YEARS)),
+                    ],
+                    axis=1,
+                ),
+            ],
+            axis=1,
+        )
+
+
+def _overlap(profiles: Profiles, small: Ints, large: Ints) -> list[Floats]:
+    """Per pair and field, sums over the shared tokens. The cost follows the smaller profile."""
+    matrix, about = profiles.by_row, profiles.columns
+    lengths = np.diff(matrix.indptr)[small]
+    entry = ranges(matrix.indptr[small], lengths)
+    if not len(entry):
+        return [np.zeros((len(small), FIELDS), np.float32)] * 4
+    column = matrix.indices.take(entry)
+    theirs = _look_up(profiles, large, lengths, column)
+    hits = np.flatnonzero(theirs.imag > 0)
+    mine, theirs, column = matrix.data.take(entry.take(hits)), theirs.take(hits), column.take(hits)
+    cell = np.repeat(np.arange(len(small)) * FIELDS, lengths).take(hits) + about.field.take(column)
+    rarity = about.rarity.take(column) ** 2
+    # A token that nobody else of the name has says more than one that they all have.
+    exclusive = rarity * (mine.imag + theirs.imag) / about.spread.take(column)
+    return [
+        np.bincount(cell, weights, len(small) * FIELDS).astype(np.float32).reshape(-1, FIELDS)
+        for weights in (mine.real * theirs.real, rarity, exclusive, mine.real**2)
+    ]
+
+
+def _look_up(profiles: Profiles, rows: Ints, lengths: Ints, column: Ints) -> NDArray[np.complex64]:
+    # scipy bisects a row only when asked for a fair share of the matrix, so cut the matrix down.
+    needed, rows = np.unique(rows, return_inverse=True)
+    part = profiles.by_row[needed]
+    part.has_canonical_format = True
+    found: NDArray[np.complex64] = part[np.repeat(rows.astype(np.int32), lengths), column]
+    return found
+
+
+def _sides(clusters: Clusters) -> Floats:
+    """What each cluster brings to any pair."""
+    totals, size = clusters.profiles.totals, clusters.size
+    kin, kins = clusters.name_table.kin[clusters.lead], clusters.name_table.kin_count
+    mentions = (np.bincount(kin, size, kins) + clusters.absent[:, 0])[kin]
+    rivals = (np.bincount(kin, minlength=kins) + clusters.absent[:, 1])[kin]
+    sampled = totals[:, columns.SAMPLED]
+    present = totals[:, columns.PRESENT][:, _COHERENT]
+    pairs = np.maximum(present * (present - 1), 1)
+    coherence = np.maximum(clusters.profiles.squares[:, _COHERENT] - present, 0) / pairs
+    # Mentions and clusters are scaled down together, which keeps their ratio.
+    excess = np.maximum(mentions / _MAX_KIN, 1)
+    sides: Floats = np.column_stack(
+        [
+            np.log(np.minimum(sampled, _MAX_SIZE)),
+            size == 1,
+            np.sqrt(size / mentions),
+            np.log(mentions / excess),
+            np.log(np.maximum(rivals / excess, 1)),
+            np.minimum(totals[:, columns.LOG_AUTHORS] / sampled, 6),
+            np.log1p(totals[:, columns.TOKENS][:, _LISTED] / sampled[:, None]),
+            np.sqrt(coherence) * (present > 1),
+            clusters.name_table.features[clusters.lead],
+        ]
+    ).astype(np.float32)
+    return sides

@@ -1,0 +1,173 @@
+"""Profiles: the summed evidence of many clusters, as one sparse matrix.
+
+A row is a cluster. A column is one token within one group of clusters that may be compared, so
+any number of blocks share the matrix without meeting. An entry is a complex number, which lets one
+sparse operation sum two things: the token's weight (real), and how many mentions have it
+(imaginary). A token that only one cluster has can match nothing, and is kept only in its norm.
+"""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any, TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy.sparse import coo_array, csc_array, csr_array
+
+from streamad.domain.mentions import Mention
+from streamad.evidence.packing import FIELD_SHIFT, NO_EVIDENCE, Field, own_tokens
+from streamad.methods.profile.kernel.arrays import Flags, Ints, bounds, run_starts
+from streamad.model.background import Background
+from streamad.model.scorer import Floats
+
+FIELDS = len(Field)
+
+# The columns of ``totals``.
+SAMPLED, LOG_AUTHORS, DATED, YEARS = range(4)
+PRESENT = slice(4, 4 + FIELDS)
+TOKENS = slice(4 + FIELDS, 4 + 2 * FIELDS)
+UNSHARED = slice(4 + 2 * FIELDS, 4 + 3 * FIELDS)
+_YEAR_ZERO = 2000
+_NO_YEAR = 9999
+_FIRST_AFTER_COAUTHORS = (Field.COAUTHOR_NAME + 1) << FIELD_SHIFT
+_LEFT_OUT = 0xFFFFFFFF
+
+Tokens: TypeAlias = NDArray[np.uint32]
+
+
+@dataclass(frozen=True)
+class Columns:
+    """``spread`` is the number of the group's mentions that have the token."""
+
+    token: Tokens
+    field: NDArray[np.uint8]
+    rarity: Floats
+    spread: Floats
+
+    def select(self, keep: Flags) -> "Columns":
+        kept = np.flatnonzero(keep)
+        return Columns(self.token[kept], self.field[kept], self.rarity[kept], self.spread[kept])
+
+
+@dataclass(frozen=True)
+class Profiles:
+    """``totals`` are summed on a merge. ``squares`` is each field's squared norm, and ``span`` the
+    first year and the negated last year.
+    """
+
+    by_row: csr_array
+    by_column: csc_array
+    columns: Columns
+    totals: Floats
+    squares: Floats
+    span: Floats
+
+    def merged(self, parent: Ints) -> "Profiles":
+        """Add each row to its parent's. A row whose parent is -1 is dropped."""
+        return _merge(self.by_column, self.columns, self.totals, self.span, parent)
+
+
+def read_profiles(
+    mentions: Sequence[Mention],
+    selves: Tokens,
+    evidence: Mapping[str, bytes],
+    owner: Ints,
+    group: Ints,
+    background: Background,
+) -> Profiles:
+    """The profiles of the rows that own these mentions, which are in the order of their groups.
+
+    ``selves`` holds each mention's two tokens as a coauthor, which are no evidence for itself.
+    """
+    count = len(mentions)
+    packed = [(evidence[m.record] or NO_EVIDENCE) + own_tokens(m.own) for m in mentions]
+    tokens, rows, heads = _by_token(packed, selves)
+    year, authors = heads & 0xFFFF, heads >> 16
+    firsts = np.flatnonzero(run_starts(tokens, group.take(rows)))
+    spread = np.diff(firsts, append=len(tokens))
+    token = tokens[firsts]
+    field = (token >> FIELD_SHIFT).astype(np.uint8)
+    columns = Columns(token, field, background.rarity(token), spread.astype(np.float32))
+
+    # Each field of each mention is a unit vector, so that a long abstract does not outvote a title.
+    weight, cell = np.repeat(columns.rarity, spread), rows * FIELDS
+    cell += np.repeat(field, spread)
+    squares = _sums(cell, weight * weight, count)
+    weight /= np.sqrt(squares).take(cell)
+    totals = np.zeros((count, UNSHARED.stop), np.float32)
+    totals[:, SAMPLED], totals[:, LOG_AUTHORS] = 1, np.log(np.maximum(authors, 1))
+    totals[:, DATED] = dated = year > 0
+    totals[:, YEARS] = years = (year.astype(np.float32) - _YEAR_ZERO) * dated
+    totals[:, PRESENT], totals[:, TOKENS] = squares > 0, _sums(cell, None, count)
+    span = np.where(dated[:, None], np.stack([years, -years], axis=1), np.float32(_NO_YEAR))
+
+    shared = spread > 1
+    alone = firsts[~shared]
+    totals[:, UNSHARED] = _sums(cell[alone], weight[alone] ** 2, count)
+    kept = np.flatnonzero(np.repeat(shared, spread))
+    matrix = csc_array(
+        (
+            weight.take(kept) + np.complex64(1j),
+            rows.take(kept).astype(np.int32),
+            bounds(spread[shared]).astype(np.int32),
+        ),
+        shape=(count, int(shared.sum())),
+    )
+    return _merge(matrix, columns.select(shared), totals, span, owner)
+
+
+def _by_token(packed: Sequence[bytes], selves: Tokens) -> tuple[Tokens, Ints, Tokens]:
+    """All tokens in order, the row of each, and each row's first word, which is no token."""
+    lengths = np.fromiter(map(len, packed), np.int64, len(packed)) // 4
+    words, starts = np.frombuffer(b"".join(packed), "<u4"), bounds(lengths)[:-1]
+    row = np.repeat(np.arange(len(packed), dtype=np.uint32), lengths)
+    # Each (row, token) sorts as one integer. What is left out is made to sort last.
+    entries = np.stack([row, words], axis=1, dtype="<u4")
+    coauthors = np.flatnonzero(words < _FIRST_AFTER_COAUTHORS)
+    own = (selves[row[coauthors]] == words[coauthors, None]).any(axis=1)
+    entries[starts, 1] = entries[coauthors[own], 1] = _LEFT_OUT
+    ordered = entries.view("<u8").ravel()
+    ordered.sort()
+    entries = entries[: ordered.searchsorted(np.uint64(_LEFT_OUT << 32))]
+    return entries[:, 1].copy(), entries[:, 0].astype(np.int64), words[starts]
+
+
+def _merge(
+    old: csc_array, columns: Columns, totals: Floats, span: Floats, parent: Ints
+) -> Profiles:
+    count, width = int(parent.max(initial=-1)) + 1, old.shape[1]
+    # Dropped rows gather in a spare last row, which is then cut off.
+    parent = np.where(parent < 0, count, parent).astype(np.int32)
+    column = np.repeat(np.arange(width, dtype=np.int32), np.diff(old.indptr))
+    summed = coo_array((old.data, (parent.take(old.indices), column)), (count + 1, width)).tocsr()
+    end = summed.indptr[count]
+    values, column, lengths = summed.data[:end], summed.indices[:end], np.diff(summed.indptr[:-1])
+
+    members = csr_array(
+        (np.ones(len(parent), np.float32), (parent, np.arange(len(parent)))),
+        (count + 1, len(parent)),
+    )
+    totals = (members @ totals)[:count]
+    years = np.full((2, count + 1), _NO_YEAR, np.float32)
+    for side in range(2):
+        np.minimum.at(years[side], parent, span[:, side])
+
+    cell = np.repeat(np.arange(count) * FIELDS, lengths) + columns.field.take(column)
+    energy = values.real**2
+    squares = totals[:, UNSHARED] + _sums(cell, energy, count)
+    shared = np.bincount(column, minlength=width) > 1
+    if not shared.all():
+        keep = shared.take(column)
+        lost, kept = np.flatnonzero(~keep), np.flatnonzero(keep)
+        totals[:, UNSHARED] += _sums(cell[lost], energy[lost], count)
+        lengths = lengths - np.bincount(cell[lost] // FIELDS, minlength=count)
+        values, column = values[kept], (np.cumsum(shared, dtype=np.int32) - 1).take(column[kept])
+        columns = columns.select(shared)
+    starts = bounds(lengths).astype(np.int32)
+    by_row = csr_array((values, column, starts), (count, len(columns.field)))
+    by_row.has_canonical_format = True
+    return Profiles(by_row, by_row.tocsc(), columns, totals, squares, years.T[:count])
+
+
+def _sums(cell: NDArray[Any], weights: Floats | None, rows: int) -> Floats:
+    return np.bincount(cell, weights, rows * FIELDS).astype(np.float32).reshape(rows, FIELDS)

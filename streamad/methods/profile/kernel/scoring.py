@@ -1,0 +1,50 @@
+"""Scores pairs of clusters, and holds the scores to the hard rules."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from streamad.methods.profile.kernel.arrays import Ints
+from streamad.methods.profile.kernel.clusters import Clusters
+from streamad.methods.profile.kernel.features import pair_features
+from streamad.model.scorer import Floats, Scorer
+
+DIFFERENT_ORCIDS = -10.0
+"""Added to the log odds. Only overwhelming evidence outweighs it: some people have two ORCIDs."""
+
+_HOPELESS = -4.0
+
+
+class Pairs(NamedTuple):
+    a: Ints
+    b: Ints
+    odds: Floats
+
+
+def score_pairs(clusters: Clusters, a: Ints, b: Ints, scorer: Scorer) -> Floats:
+    """The log odds that each pair is one person; minus infinity where a rule forbids it."""
+    return apply_rules(clusters, a, b, evidence_odds(clusters, a, b, scorer))
+
+
+def evidence_odds(clusters: Clusters, a: Ints, b: Ints, scorer: Scorer) -> Floats:
+    """The scorer's own view, of the pairs whose lead names are compatible."""
+    fits, agreement = clusters.name_table.agree(clusters.lead[a], clusters.lead[b])
+    odds = np.full(len(a), -np.inf, np.float32)
+    if not fits.any():
+        return odds
+    chunks = pair_features(clusters, a[fits], b[fits], agreement[fits])
+    odds[fits] = np.concatenate([scorer.log_odds(chunk) for chunk in chunks])
+    return odds
+
+
+def apply_rules(clusters: Clusters, a: Ints, b: Ints, odds: Floats) -> Floats:
+    odds = odds.copy()
+    doubtful = np.flatnonzero((odds > _HOPELESS) & ~(clusters.plain[a] & clusters.plain[b]))
+    traits = clusters.traits
+    odds[doubtful] += [
+        -np.inf
+        if traits[i].conflict(traits[j])
+        else DIFFERENT_ORCIDS * traits[i].orcids_differ(traits[j])
+        for i, j in zip(a[doubtful].tolist(), b[doubtful].tolist(), strict=True)
+    ]
+    return odds

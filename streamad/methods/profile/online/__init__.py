@@ -1,0 +1,1 @@
+"""Matching a new mention: candidate retrieval, scoring and the decision."""

@@ -1,0 +1,42 @@
+"""What the stages ask of a method. A method reads blocks and never changes their mentions."""
+
+from collections.abc import Sequence
+from typing import Protocol
+
+from streamad.domain.blocks import Block
+from streamad.domain.decisions import Cluster, Match
+from streamad.domain.mentions import Mention
+from streamad.records import Record
+
+
+class RecordLookup(Protocol):
+    """Look-ups for a method. Each call is one round trip, so ask for a whole batch at once."""
+
+    def evidence(self, record_ids: Sequence[str]) -> list[bytes]:
+        """Each record's packed evidence; empty for a record that has just been deleted."""
+
+    def records(self, record_ids: Sequence[str]) -> list[Record]:
+        """Each record as stored; only its id for one that has just been deleted."""
+
+    def mentions(self, focus_names: Sequence[str]) -> list[list[Mention]]:
+        """The mentions of other blocks, for methods that look beyond their own."""
+
+
+class Method(Protocol):
+    """Every call takes many blocks and answers for each, in order.
+
+    The stages hold every answer to the hard rules and pins, and give clusters their ids.
+    """
+
+    def assign(
+        self, arrivals: Sequence[tuple[Block, Sequence[Mention]]], lookup: RecordLookup
+    ) -> list[list[Match]]:
+        """Match new mentions, which are not in their block yet, to its authors."""
+
+    def rebuild(self, blocks: Sequence[Block], lookup: RecordLookup) -> list[list[Cluster]]:
+        """Cluster all mentions of each block afresh."""
+
+    def settle(
+        self, blocks: Sequence[Block], lookup: RecordLookup
+    ) -> list[list[tuple[str | None, Cluster]]]:
+        """Place only the parked mentions: each cluster joins the named author, or founds one."""

@@ -1,0 +1,1 @@
+"""What operators use: the store check, repairs, metrics and logs."""

@@ -1,0 +1,66 @@
+"""Logs as one JSON object a line, on standard error."""
+
+import json
+import logging
+import re
+import traceback
+from datetime import UTC, datetime
+
+_STANDARD = {*vars(logging.makeLogRecord({})), "message", "asctime", "format"}
+_EMAIL = re.compile(r"[\w.+-]{1,64}@[\w-]+\.[\w.-]+")
+_REPEAT_SECONDS = 30.0
+
+
+class _JsonLines(logging.Formatter):
+    def __init__(self, worker: str) -> None:
+        super().__init__()
+        self._worker = worker
+
+    def format(self, record: logging.LogRecord) -> str:
+        entry = {
+            "time": datetime.fromtimestamp(record.created, UTC).isoformat(timespec="milliseconds"),
+            "level": record.levelname.lower(),
+            "worker": self._worker,
+            "message": record.getMessage(),
+            **{name: value for name, value in vars(record).items() if name not in _STANDARD},
+        }
+        if record.exc_info:
+            entry["error"] = "".join(traceback.format_exception(*record.exc_info))
+        # An exception's text can quote a record.
+        hidden = {k: _EMAIL.sub("<e-mail>", v) for k, v in entry.items() if isinstance(v, str)}
+        return json.dumps(entry | hidden, default=str)
+
+
+class _Spaced(logging.Filter):
+    """Lets the same complaint through twice a minute, however often a retry makes it."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self._said: dict[str, float] = {}
+
+    def filter(self, record: logging.LogRecord) -> bool:
+        text = record.getMessage()
+        if not text.startswith("waiting for") and record.name.startswith("streamad"):
+            return True
+        self._said = {
+            t: at for t, at in self._said.items() if record.created - at < _REPEAT_SECONDS
+        }
+        if text in self._said:
+            return False
+        self._said[text] = record.created
+        return True
+
+
+def log_as_json(worker: str) -> None:
+    handler = logging.StreamHandler()
+    handler.setFormatter(_JsonLines(worker))
+    handler.addFilter(_Spaced())
+    logging.basicConfig(level=logging.WARNING, handlers=[handler], force=True)
+    logging.captureWarnings(True)
+    for name in ("streamad", "streamad_workers"):
+        logging.getLogger(name).setLevel(logging.INFO)
+    # The driver's classes inherit Faust's chatter, and its alarm at a thread that is a second late.
+    logging.getLogger("streamad_workers.runtime.faust_driver").setLevel(logging.CRITICAL)
+    # These report each retry and each ordinary rebalance as an error. The worker says it once.
+    for name in ("aiokafka", "kafka"):
+        logging.getLogger(name).setLevel(logging.CRITICAL)

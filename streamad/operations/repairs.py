@@ -1,0 +1,65 @@
+"""Repairs that a command does itself, whether or not workers are running on the store."""
+
+from collections.abc import Callable, Iterable
+from contextlib import closing
+
+from streamad.batch.run import Run
+from streamad.batch.shard_pool import ShardPool
+from streamad.domain.events import DeadLetter, OutboxEntry, messages
+from streamad.operations import resend as resending
+from streamad.records import Incoming
+from streamad.stages import Engine, assignment, blocking
+from streamad.store.keys import ALL_SHARDS
+from streamad.store.outbox import is_routed
+
+
+def resend(engine: Engine, announced: Iterable[list[bytes]], report: Callable[[int], None]) -> int:
+    """Announce every mention again, above these assignment events. Returns the records done."""
+    engine.prepare()
+    known = resending.traces(engine.store, announced)
+    done = 0
+    for record_ids in resending.record_batches(engine.store, known):
+        _assign(engine, resending.reissue(engine, record_ids, known))
+        done += len(record_ids)
+        report(done)
+    for shard in ALL_SHARDS:
+        engine.store.authors.retire_lost_successors(shard)
+    _settle_unless_workers_do(engine)
+    return done
+
+
+def replay(engine: Engine, letters: Iterable[DeadLetter]) -> list[DeadLetter]:
+    """Try each letter again, and remove those that pass. Returns the rest, with today's reasons.
+
+    A record keeps its first arrival, so it does not replace a version that came after it.
+    """
+    engine.prepare()
+    failed = []
+    for letter in letters:
+        if letter.stage == "assignment":
+            again = assignment.assign_and_report(engine, [letter.original])[1]
+        elif not letter.arrival:
+            again = [letter]
+        else:
+            milliseconds, offset = letter.arrival
+            incoming = Incoming(letter.original, letter.source, arrival=(milliseconds, offset))
+            routed = blocking.route_and_report(engine, [incoming])
+            again = routed.rejected
+            _assign(engine, routed.outbox_entries)
+        failed += again
+        if all(other.event_id != letter.event_id for other in again):
+            engine.store.dead_letters.remove([letter.event_id])
+    _settle_unless_workers_do(engine)
+    return failed
+
+
+def _assign(engine: Engine, outbox_entries: list[OutboxEntry]) -> None:
+    if routed := [outbox_entry for outbox_entry in outbox_entries if is_routed(outbox_entry)]:
+        assignment.assign(engine, [message.value for message in messages(routed)])
+        engine.store.outbox.clear(routed)
+
+
+def _settle_unless_workers_do(engine: Engine) -> None:
+    if not any(beat.kind == "recluster" and beat.alive for beat in engine.store.health.workers()):
+        with closing(ShardPool(engine)) as pool:
+            Run(engine, pool).settle()

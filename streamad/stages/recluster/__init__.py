@@ -1,0 +1,1 @@
+"""Reclustering: rebuilding a block, or placing its parked mentions."""

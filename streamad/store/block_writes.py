@@ -1,0 +1,152 @@
+"""Writing edits to blocks: one guarded transaction a shard, events and indexes included."""
+
+from collections.abc import Sequence
+
+import msgspec
+
+from streamad.domain.edits import Edit
+from streamad.domain.events import Message, OutboxEntry, Trigger, event_message
+from streamad.domain.mentions import Mention
+from streamad.domain.triggers import due_at, parked_limit
+from streamad.settings import Settings
+from streamad.store.blocks import version_bytes
+from streamad.store.connection import Argument, Connection
+from streamad.store.keys import Keys, shard_of
+from streamad.store.outbox import add_to_outbox
+from streamad.store.schedule import LinkJob
+from streamad.store.transaction import Transaction, commit_all
+
+DOUBTFUL_BELOW = 0.8
+"""An assigned mention that scored less is listed for review."""
+
+_HISTORY_LENGTH = 200
+# Reading a smaller block whole is as cheap as following its log.
+_LOGGED_SIZE = 200
+_LOG_LENGTH = 1000
+_LOG_SECONDS = 600
+_LARGE_SIZE = 128
+
+_encode = msgspec.msgpack.Encoder().encode
+
+
+def commit_edits(
+    connection: Connection, settings: Settings, edits: list[Edit]
+) -> tuple[list[OutboxEntry], list[str]]:
+    """Commit closed edits. Returns the parcels, and the blocks that turned out stale."""
+    outbox_entries: list[OutboxEntry] = []
+    refused: list[str] = []
+    while edits:
+        shards: dict[int, list[Edit]] = {}
+        for edit in edits:
+            shards.setdefault(shard_of(edit.block.focus), []).append(edit)
+        sealed, enclosures = [], []
+        for shard, group in shards.items():
+            transaction = Transaction(connection, shard)
+            enclosures.append(_write_shard(transaction, connection.keys, settings, group))
+            sealed.append(transaction.sealed())
+        outcomes, edits = commit_all(connection, sealed), []
+        for group, enclosed, stale in zip(shards.values(), enclosures, outcomes, strict=True):
+            if stale:
+                refused += stale
+                edits += [edit for edit in group if edit.block.focus not in stale]
+                continue
+            outbox_entries += enclosed
+            for edit in group:
+                edit.state.version, edit.state.meta = edit.version, edit.meta
+    return outbox_entries, refused
+
+
+def _write_shard(
+    transaction: Transaction, keys: Keys, settings: Settings, edits: Sequence[Edit]
+) -> list[OutboxEntry]:
+    shard = transaction.shard
+    messages: list[Message] = []
+    history: list[Message] = []
+    for edit in edits:
+        _write_block(transaction, keys, edit)
+        _write_authors(transaction, edit)
+        _write_schedule(transaction, settings, edit)
+        messages += edit.messages
+        for event in edit.history:
+            history.append(event_message(event))
+            transaction.counts[f"{event.type}:{event.reason}"] += 1
+    if history:
+        key = keys.table(shard, "history")
+        transaction.write("LPUSH", key, *(message.value for message in history[-_HISTORY_LENGTH:]))
+        transaction.write("LTRIM", key, 0, _HISTORY_LENGTH - 1)
+    if fired := [e.block.focus for e in edits if e.meta.trigger and not e.meta_before.trigger]:
+        history.append(event_message(Trigger(shard, fired)))
+    return add_to_outbox(transaction, messages + history)
+
+
+def _write_block(transaction: Transaction, keys: Keys, edit: Edit) -> None:
+    focus, state = edit.block.focus, edit.state
+    before, after = version_bytes(state.version), version_bytes(edit.version)
+    transaction.guard("blocks", focus, before)
+    transaction.gather("HSET", "blocks", focus, after + _encode(edit.meta))
+    fields: list[Argument] = []
+    doubted: list[str] = []
+    doubtful: dict[str, float] = {}
+    for record, old in edit.entries_before.items():
+        entry = state.entries[record]
+        fields += (record, _encode(entry))
+        for mention in entry.mentions:
+            if _doubtful(mention):
+                doubtful[f"{mention.position}:{record}\t{focus}"] = mention.score or 0.0
+        if old:
+            doubted += [f"{m.position}:{record}\t{focus}" for m in old.mentions if _doubtful(m)]
+    if fields:
+        transaction.write("HSET", keys.block(transaction.shard, focus), *fields)
+    if doubted:
+        transaction.gather("ZREM", "review", *(name for name in doubted if name not in doubtful))
+    for name, score in doubtful.items():
+        transaction.gather("ZADD", "review", score, name)
+    if len(state.entries) >= max(_LOGGED_SIZE, 4 * len(edit.entries_before)):
+        log = keys.log(transaction.shard, focus)
+        step = _encode((before.decode(), after.decode(), list(edit.entries_before)))
+        transaction.write("ZADD", log, edit.version, step)
+        transaction.write("ZREMRANGEBYRANK", log, 0, -_LOG_LENGTH - 1)
+        transaction.write("EXPIRE", log, _LOG_SECONDS)
+    size, was = edit.meta.size, edit.meta_before
+    if size >= _LARGE_SIZE and (
+        size.bit_length() != was.size.bit_length() or edit.meta.epoch != was.epoch
+    ):
+        transaction.gather("ZADD", "large", size, focus)
+    counts = transaction.counts
+    counts["blocks"] += not state.version
+    counts["mentions"] += edit.meta.size - edit.meta_before.size
+    counts["parked"] += edit.meta.parked - edit.meta_before.parked
+
+
+def _doubtful(mention: Mention) -> bool:
+    if mention.author is None or mention.pinned or mention.score is None:
+        return False
+    return mention.score < DOUBTFUL_BELOW
+
+
+def _write_authors(transaction: Transaction, edit: Edit) -> None:
+    for author in edit.created:
+        transaction.gather("HSET", "authors", author, edit.block.focus)
+    for author, successor in edit.ended.items():
+        transaction.gather("HSET", "authors", author, f">{successor}" if successor else "")
+    transaction.counts["authors"] += len(edit.created) - len(edit.ended)
+
+
+def _write_schedule(transaction: Transaction, settings: Settings, edit: Edit) -> None:
+    focus, meta, before = edit.block.focus, edit.meta, edit.meta_before
+    due = due_at(meta, settings, edit.now)
+    if due is None:
+        if before.trigger or before.parked:
+            transaction.gather("ZREM", "due", focus)
+    elif meta.epoch != before.epoch or due != due_at(before, settings, edit.now):
+        # Otherwise the block keeps its place in the queue.
+        transaction.gather("ZADD", "due", due, focus)
+    if meta.parked:
+        transaction.gather("ZADD", "parked", meta.parked / parked_limit(meta, settings), focus)
+    elif before.parked:
+        transaction.gather("ZREM", "parked", focus)
+    if edit.to_link or edit.to_recheck:
+        job = LinkJob(focus, edit.version, tuple(edit.to_link), tuple(edit.to_recheck))
+        transaction.gather(
+            "ZADD", "linking", edit.now + settings.max_park_seconds / 2, _encode(job)
+        )

@@ -1,0 +1,1 @@
+"""What the three workers share: the process, the consumer and the outbox relay."""
