@@ -5,7 +5,7 @@ import time
 
 from aiokafka import ConsumerRecord
 
-from streamad.domain.events import divided
+from streamad.domain.messages import divided
 from streamad.stages.assignment import assign
 from streamad.stages.cache_warming import LARGE_BLOCK_SIZE, CacheWarmer
 

@@ -7,7 +7,7 @@ import time
 from collections.abc import Iterator
 
 from benchmarks.speed.measuring import Bench, measure, server_cpu
-from streamad.domain.events import messages
+from streamad.domain.messages import messages
 from streamad.records import Incoming
 from streamad.settings import Settings
 from streamad.stages import Engine, assignment, blocking

@@ -18,7 +18,7 @@ from streamad.names import parse_name
 from streamad.records import Incoming
 from streamad.settings import Settings
 from streamad.stages import Engine
-from streamad.stages.recluster import stage as recluster
+from streamad.stages.recluster.manual import request_rebuild
 from streamad.store import Store, open_store
 from tests.support.brokers import Kafka
 from tests.support.processes import cpu_seconds, wait_for
@@ -132,7 +132,7 @@ def _rebuilding(stack: Stack, focus: str) -> Iterator[None]:
     def keep_asking() -> None:
         while not done.wait(0.5):
             if not stack.store.blocks.metas([focus])[focus].trigger:
-                recluster.request(engine, [focus])
+                request_rebuild(engine.editor, [focus])
 
     asker = threading.Thread(target=keep_asking)
     asker.start()

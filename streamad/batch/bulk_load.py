@@ -1,4 +1,4 @@
-"""A short cut for bulk loads: a block's first mentions are clustered in the commit that adds them.
+"""Loading new blocks in bulk: their mentions are clustered in the commit that adds them.
 
 The result is that of parking them all and rebuilding, without writing and announcing each twice.
 """
@@ -9,34 +9,35 @@ from collections.abc import Sequence
 from streamad.domain.block_state import BlockEntry
 from streamad.domain.edits import Edit
 from streamad.domain.events import Update
+from streamad.domain.messages import OutboxEntry
+from streamad.domain.placement import mentions_of
 from streamad.domain.triggers import update_triggers
-from streamad.stages.assignment import arriving
-from streamad.stages.engine import Engine
-from streamad.stages.recluster.plan import plan_rebuild
-from streamad.stages.recluster.stage import complete
+from streamad.stages import Engine
+from streamad.stages.assignment import apply_updates
+from streamad.stages.recluster.plan import apply_and_report, plan_rebuild
 
 
-def load_new_blocks(engine: Engine, updates: Sequence[Update]) -> list[Update]:
-    """Found the blocks that are new; return the updates for all others."""
-    blocks: dict[str, list[Update]] = {}
+def apply_in_bulk(engine: Engine, updates: Sequence[Update]) -> list[OutboxEntry]:
+    """As ``apply_updates``, but a block that is new to the store is clustered at once."""
+    by_block: dict[str, list[Update]] = {}
     for update in updates:
-        blocks.setdefault(update.block, []).append(update)
-    existing = engine.store.blocks.metas(blocks)
+        by_block.setdefault(update.block, []).append(update)
+    existing = engine.store.blocks.metas(by_block)
     new = [
         focus
-        for focus, found in blocks.items()
+        for focus, found in by_block.items()
         if focus not in existing and all(update.revision == 1 for update in found)
     ]
-    founded: set[str] = set()
+    loaded: set[str] = set()
 
     def change(edits: list[Edit]) -> None:
         started = time.perf_counter()
-        founded.difference_update(edit.block.focus for edit in edits)
+        # On a second attempt, another writer has made some of these blocks first.
+        loaded.difference_update(edit.block.focus for edit in edits)
         edits = [edit for edit in edits if not edit.state.version]
         for edit in edits:
-            for update in blocks[edit.block.focus]:
-                mentions = tuple(arriving(update, arrival) for arrival in update.mentions)
-                edit.put(BlockEntry(update.record_id, update.revision, mentions))
+            for update in by_block[edit.block.focus]:
+                edit.put(BlockEntry(update.record_id, update.revision, tuple(mentions_of(update))))
             edit.meta.changes = edit.block.size
             edit.close()
             update_triggers(edit, engine.settings)
@@ -44,10 +45,10 @@ def load_new_blocks(engine: Engine, updates: Sequence[Update]) -> list[Update]:
         size = sum(edit.block.size for edit in edits)
         milliseconds_each = 1000 * (time.perf_counter() - started) / max(size, 1)
         for edit, clusters in zip(edits, rebuilt, strict=True):
-            complete(
-                edit, plan_rebuild(edit.state, clusters, edit.meta), edit.now, milliseconds_each
-            )
-            founded.add(edit.block.focus)
+            plan = plan_rebuild(edit.state, clusters, edit.meta)
+            apply_and_report(edit, plan, edit.now, milliseconds_each)
+            loaded.add(edit.block.focus)
 
-    engine.edit_blocks(new, change)
-    return [update for focus, found in blocks.items() if focus not in founded for update in found]
+    committed = engine.editor.edit(new, change)
+    rest = [update for focus, found in by_block.items() if focus not in loaded for update in found]
+    return committed + apply_updates(engine, rest)

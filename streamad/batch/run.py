@@ -7,24 +7,22 @@ loses nothing: the next one finds the work that is left.
 import math
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
-from itertools import islice
-from typing import TypeVar
 
 import msgspec
+from more_itertools import chunked
 from msgspec import Struct, structs
 
-from streamad.batch.bulk_load import load_new_blocks
+from streamad.batch import inline
+from streamad.batch.bulk_load import apply_in_bulk
 from streamad.batch.shard_pool import ShardPool
-from streamad.domain.events import DeadLetter, Message, OutboxEntry, packed
+from streamad.domain.events import DeadLetter
+from streamad.domain.messages import Message, OutboxEntry, join_fragments, ready_to_send
 from streamad.errors import StreamadError
 from streamad.records import Incoming
 from streamad.stages import Engine, assignment, blocking
-from streamad.stages.recluster import stage as recluster
 from streamad.store.keys import ALL_SHARDS
 from streamad.store.outbox import is_routed
 from streamad.views.rows import Row, rows_of_records
-
-T = TypeVar("T")
 
 Report = Callable[[str, int, int], None]
 """Told a phase's name, how much of it is done, and how much there is (0 if unknown)."""
@@ -51,7 +49,7 @@ _identify = msgspec.json.Decoder(_Identified).decode
 
 @dataclass
 class Run:
-    """Call ``all_of``; ``rows`` then gives the result."""
+    """One run over some input. Call ``all_of``; ``rows`` then gives the result."""
 
     engine: Engine
     pool: ShardPool
@@ -61,7 +59,7 @@ class Run:
     rejected: list[DeadLetter] = field(default_factory=list)
 
     def all_of(self, incoming: Iterable[Incoming]) -> None:
-        """If a file fails part-way, what was read before it still gets its ids."""
+        """Give all these records their ids. If a file fails, what was read before still does."""
         self.engine.prepare()
         try:
             self._read(incoming)
@@ -89,7 +87,7 @@ class Run:
     def settle(self) -> None:
         """Leave nothing unassigned or parked, whichever run or worker began it."""
         store = self.engine.store
-        for outbox_entries in chunks(
+        for outbox_entries in chunked(
             store.outbox.pending(ALL_SHARDS, only="routed"), _LEFT_OUTBOX_ENTRIES
         ):
             self._assign(outbox_entries)
@@ -97,29 +95,36 @@ class Run:
         if parked >= _WORTH_A_POOL_MENTIONS:
             self.pool.start()
         groups = self._shard_groups(parked)
-        for done, _ in enumerate(self.pool.map(recluster.settle_now, groups, in_turn=True), 1):
+        for done, _ in enumerate(self.pool.map(inline.recluster_shards, groups, in_turn=True), 1):
             self.report("Reclustering", done, len(groups))
         self.pool.trim_memory()
         groups = self._shard_groups(0)
+        store.schedule.resume_link_jobs(self.engine.clock())
         while store.schedule.link_jobs(ALL_SHARDS, math.inf, 1):
-            for done, _ in enumerate(self.pool.map(recluster.link_now, groups, in_turn=True), 1):
+            for done, _ in enumerate(self.pool.map(inline.link_shards, groups, in_turn=True), 1):
                 self.report("Linking", done, len(groups))
 
     def rows(self) -> Iterator[Row]:
         """Every mention of the records read, in their order."""
         done = 0
-        for rows in self.pool.map(_rows, chunks(self.record_ids, _ROWS_RECORDS)):
+        for rows in self.pool.map(_rows, chunked(self.record_ids, _ROWS_RECORDS)):
             yield from rows
             done = min(done + _ROWS_RECORDS, len(self.record_ids))
             self.report("Writing", done, len(self.record_ids))
 
     def _assign(self, outbox_entries: list[OutboxEntry]) -> None:
-        by_shard = _by_shard(outbox_entries)
+        by_shard: dict[int | None, list[Message]] = {}
+        for entry in outbox_entries:
+            for fragment in entry.messages:
+                by_shard.setdefault(fragment.shard, []).append(fragment)
         if (mentions := _size(outbox_entries) // _UPDATE_BYTES) >= _WORTH_A_POOL_MENTIONS:
             self.pool.start()
         groups = self._shard_groups(mentions)
         tasks = (
-            [m.value for m in packed(each for shard in group for each in by_shard.get(shard, ()))]
+            [
+                m.value
+                for m in ready_to_send(each for shard in group for each in by_shard.get(shard, ()))
+            ]
             for group in groups
         )
         for done, _ in enumerate(self.pool.map(_assign, tasks, in_turn=True), 1):
@@ -127,29 +132,22 @@ class Run:
         self.engine.store.outbox.clear(outbox_entries)
 
     def _shard_groups(self, mentions: int) -> list[Sequence[int]]:
-        """A multiple of the crew's size, so that taken in turn a shard stays with one process."""
+        """The shards in groups that, dealt out in turn, keep each shard with one process."""
         turns = min(mentions // _TASK_MENTIONS, len(ALL_SHARDS)) // self.pool.size
         count = self.pool.size * max(turns, 1)
         return [ALL_SHARDS[start::count] for start in range(count)]
 
 
 def _size(outbox_entries: list[OutboxEntry]) -> int:
-    return sum(
-        len(message.value) for outbox_entry in outbox_entries for message in outbox_entry.messages
-    )
-
-
-def chunks(items: Iterable[T], size: int) -> Iterator[list[T]]:
-    iterator = iter(items)
-    while chunk := list(islice(iterator, size)):
-        yield chunk
+    return sum(len(message.value) for entry in outbox_entries for message in entry.messages)
 
 
 def _windows(
     incoming: Iterable[Incoming], when_large: Callable[[], None]
 ) -> Iterator[list[Incoming]]:
-    """Stamped here, so that the input's order decides between versions, whoever routes them.
+    """The input in parts that fit in memory, each record stamped with its arrival.
 
+    So the input's order decides between versions, whichever process routes them.
     ``when_large`` is called early, so that forked processes do not each inherit a whole window.
     """
     window: list[Incoming] = []
@@ -171,7 +169,7 @@ def _windows(
 
 
 def _batches(window: list[Incoming]) -> Iterator[list[Incoming]]:
-    """Versions of one record share a batch, where only the newest takes effect."""
+    """A window in batches. Versions of one record share one, where only the newest counts."""
     versions: dict[object, list[Incoming]] = {}
     for index, each in enumerate(window):
         try:
@@ -199,28 +197,14 @@ def _route(engine: Engine, batch: list[Incoming]) -> blocking.Routed:
     return routed
 
 
-def _condensed(outbox_entries: list[OutboxEntry]) -> list[OutboxEntry]:
-    """The same, but the first has the updates of all, in one message a shard: far less to hold."""
-    joined = [
-        Message("mentions", b"", b",".join([message.value for message in some]), shard)
-        for shard, some in _by_shard(outbox_entries).items()
-    ]
-    return [
-        OutboxEntry(p.shard, p.id, [] if index else joined)
-        for index, p in enumerate(outbox_entries)
-    ]
-
-
-def _by_shard(outbox_entries: list[OutboxEntry]) -> dict[int | None, list[Message]]:
-    found: dict[int | None, list[Message]] = {}
-    for outbox_entry in outbox_entries:
-        for message in outbox_entry.messages:
-            found.setdefault(message.shard, []).append(message)
-    return found
+def _condensed(entries: list[OutboxEntry]) -> list[OutboxEntry]:
+    """The same entries, but the first has the updates of all: far fewer objects to hold."""
+    joined = join_fragments(message for entry in entries for message in entry.messages)
+    return [OutboxEntry(e.shard, e.id, [] if index else joined) for index, e in enumerate(entries)]
 
 
 def _assign(engine: Engine, values: list[bytes]) -> None:
-    assignment.assign_and_report(engine, values, load_new_blocks)
+    assignment.assign_and_report(engine, values, apply_in_bulk)
 
 
 def _rows(engine: Engine, record_ids: list[str]) -> list[Row]:

@@ -3,15 +3,16 @@
 from contextlib import closing
 
 import click
+from more_itertools import chunked
 
 from streamad.batch.process_tuning import collect_rarely
-from streamad.batch.run import Run, chunks
+from streamad.batch.run import Run
 from streamad.batch.shard_pool import ShardPool
 from streamad.cli.options import with_settings
 from streamad.cli.terminal import Progress, counted
 from streamad.settings import Settings
 from streamad.stages import Engine
-from streamad.stages.recluster import stage as recluster
+from streamad.stages.recluster.manual import await_workers, request_rebuild
 from streamad.store import open_store
 from streamad.store.keys import ALL_SHARDS
 from streamad.views.blocks import find_block
@@ -37,11 +38,9 @@ def command(name: str | None, everything: bool, settings: Settings) -> None:
             blocks = [f for s in ALL_SHARDS for f, m in store.blocks.all_metas(s).items() if m.size]
         before = store.counts()
         collect_rarely()
-        for part in chunks(blocks, 2000):
-            recluster.request(engine, part)
-        if not recluster.await_workers(
-            engine, blocks, lambda left: progress.show(f"Blocks left: {left:,}")
-        ):
+        for part in chunked(blocks, 2000):
+            request_rebuild(engine.editor, part)
+        if not await_workers(store, blocks, lambda left: progress.show(f"Blocks left: {left:,}")):
             engine.prepare()
             with closing(ShardPool(engine)) as pool:
                 if len(blocks) > 2000:

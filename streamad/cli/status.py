@@ -17,7 +17,6 @@ from streamad.views.status import (
     Status,
     describe_status,
     latest_rejected,
-    living_kinds,
     sample,
     throughput,
 )
@@ -34,7 +33,7 @@ def command(as_json: bool, settings: Settings) -> None:
     with open_store(settings, create=False) as store:
         first, rate = sample(store), None
         lag = measure_lag(settings)
-        if living_kinds(store):
+        if store.health.living_kinds():
             time.sleep(max(first.time + _RATE_SECONDS - time.time(), 0))
             rate = throughput(first, sample(store))
         status = describe_status(store, rate, lag)

@@ -5,17 +5,19 @@ from contextlib import contextmanager
 
 from msgspec import structs
 
+from streamad.batch.inline import settle_blocks
+from streamad.domain.decisions import Home
 from streamad.domain.edits import Edit
 from streamad.domain.events import timestamp
 from streamad.domain.mentions import Key, Mention
 from streamad.errors import NotFoundError, StreamadError, UsageError
-from streamad.records.privacy import without_addresses
+from streamad.records.addresses import without_addresses
 from streamad.stages import Engine
-from streamad.stages.linking.authors import register, take_up
-from streamad.stages.recluster import stage as recluster
-from streamad.store.authors import Home
+from streamad.stages.editor import BlockEditor
+from streamad.stages.linking.authors import register_links
+from streamad.store import Store
 from streamad.store.corrections import Correction, MentionBefore
-from streamad.store.keys import new_author_id, shard_of
+from streamad.store.keys import new_author_id
 from streamad.views.authors import find_author
 from streamad.views.rows import locate
 
@@ -30,7 +32,7 @@ def assign(
     They are also barred from the authors that they leave. Otherwise the next rebuild could bring
     the rest of those authors after them.
     """
-    before = _located(engine, keys)
+    before = _located(engine.store, keys)
     home = (
         Home(new_author_id(before[0].block), before[0].block)
         if to is None
@@ -42,17 +44,17 @@ def assign(
         pin(edit, mention, home.author, filter(None, barred))
 
     with logged(engine, Correction("assign", who, "", home.author, before, note)) as log:
-        give(engine, home, before, move, new=to is None)
+        give(engine.editor, home, before, move, new=to is None)
     return log[0]
 
 
 def confirm(engine: Engine, keys: Sequence[Key], who: str, note: str = "") -> Correction:
     """Pin mentions to the authors that they have."""
-    before = _placed(engine, keys, "confirm")
+    before = _placed(engine.store, keys, "confirm")
     with logged(
         engine, Correction("confirm", who, "", before[0].mention.author, before, note)
     ) as log:
-        edit_mentions(engine, before, lambda edit, m: pin(edit, m, m.author, m.barred))
+        edit_mentions(engine.editor, before, lambda edit, m: pin(edit, m, m.author, m.barred))
     return log[0]
 
 
@@ -63,7 +65,7 @@ def reject(
 
     A mention that is with that author leaves, and then joins another or founds one.
     """
-    before = _located(engine, keys) if author else _placed(engine, keys, "rule out")
+    before = _located(engine.store, keys) if author else _placed(engine.store, keys, "rule out")
     named = author and find_author(engine.store, author).home.author
     for ruled_out in {named or was.mention.author or "" for was in before}:
         if {m.key for m in find_author(engine.store, ruled_out).mentions} <= set(keys):
@@ -80,7 +82,7 @@ def reject(
 
     correction = Correction("reject", who, "", named or before[0].mention.author, before, note)
     with logged(engine, correction) as log:
-        edit_mentions(engine, before, bar)
+        edit_mentions(engine.editor, before, bar)
     return log[0]
 
 
@@ -109,7 +111,7 @@ def merge(engine: Engine, authors: Sequence[str], who: str, note: str = "") -> C
     def change(edits: list[Edit]) -> None:
         for edit in edits:
             _begin(edit)
-            take_up(edit, home)
+            edit.use(home)
             for author in ids:
                 for mention in list(edit.block.authors.get(author, {}).values()):
                     pin(edit, mention, home.author, set(mention.barred) - ids)
@@ -121,14 +123,14 @@ def merge(engine: Engine, authors: Sequence[str], who: str, note: str = "") -> C
                     edit.forward(other.home.author, home.author)
 
     with logged(engine, Correction("merge", who, "", home.author, before, note)) as log:
-        _register(engine, home, blocks)
-        engine.edit_blocks(blocks, change)
+        _register(engine.editor, home, blocks)
+        engine.editor.edit(blocks, change)
     return log[0]
 
 
 @contextmanager
 def logged(engine: Engine, correction: Correction) -> Iterator[list[Correction]]:
-    """Log a correction around its edits, then settle and mend what they touched.
+    """Log a correction around its edits, then recluster and link what they touched.
 
     Yields a list whose one item is the correction as logged.
     """
@@ -143,15 +145,11 @@ def logged(engine: Engine, correction: Correction) -> Iterator[list[Correction]]
     ]
     yield log
     log[0] = engine.store.corrections.amend(structs.replace(log[0], complete=True))
-    blocks = {was.block for was in correction.before}
-    metas = engine.store.blocks.metas(blocks)
-    if parked := [focus for focus, meta in metas.items() if meta.parked]:
-        recluster.recluster(engine, parked)
-    recluster.link_now(engine, sorted({shard_of(focus) for focus in blocks}))
+    settle_blocks(engine, {was.block for was in correction.before})
 
 
 def give(
-    engine: Engine,
+    editor: BlockEditor,
     home: Home,
     mentions: Sequence[MentionBefore],
     move: Callable[[Edit, Mention], None],
@@ -167,18 +165,18 @@ def give(
             raise _changed(f"author {home.author}")
         move(edit, mention)
 
-    def as_guest(edit: Edit, mention: Mention) -> None:
-        take_up(edit, home)
+    def elsewhere(edit: Edit, mention: Mention) -> None:
+        edit.use(home)
         move(edit, mention)
 
-    edit_mentions(engine, [was for was in mentions if was.block == home.block], at_home)
-    linked_blocks = [was for was in mentions if was.block != home.block]
-    _register(engine, home, [was.block for was in linked_blocks])
-    edit_mentions(engine, linked_blocks, as_guest)
+    edit_mentions(editor, [was for was in mentions if was.block == home.block], at_home)
+    away = [was for was in mentions if was.block != home.block]
+    _register(editor, home, [was.block for was in away])
+    edit_mentions(editor, away, elsewhere)
 
 
 def edit_mentions(
-    engine: Engine, mentions: Sequence[MentionBefore], act: Callable[[Edit, Mention], None]
+    editor: BlockEditor, mentions: Sequence[MentionBefore], act: Callable[[Edit, Mention], None]
 ) -> None:
     """Act on each mention as it is now."""
 
@@ -192,7 +190,7 @@ def edit_mentions(
                         raise _changed(f"record {was.mention.record!r}")
                     act(edit, mention)
 
-    engine.edit_blocks((was.block for was in mentions), change)
+    editor.edit((was.block for was in mentions), change)
 
 
 def pin(edit: Edit, mention: Mention, author: str | None, barred: Iterable[str]) -> None:
@@ -205,8 +203,8 @@ def _begin(edit: Edit) -> None:
     edit.meta.epoch += 1
 
 
-def _register(engine: Engine, home: Home, blocks: Sequence[str]) -> None:
-    if register(engine, [(home, focus) for focus in blocks])[1]:
+def _register(editor: BlockEditor, home: Home, blocks: Sequence[str]) -> None:
+    if register_links(editor, [(home, focus) for focus in blocks])[1]:
         raise _changed(f"author {home.author}")
 
 
@@ -214,14 +212,14 @@ def _changed(what: str) -> StreamadError:
     return NotFoundError(f"{what} changed just now; look at it again, and repeat the correction")
 
 
-def _located(engine: Engine, keys: Sequence[Key]) -> tuple[MentionBefore, ...]:
+def _located(store: Store, keys: Sequence[Key]) -> tuple[MentionBefore, ...]:
     if not keys:
         raise UsageError("choose at least one mention")
-    return tuple(MentionBefore(*locate(engine.store, *key)) for key in dict.fromkeys(keys))
+    return tuple(MentionBefore(*locate(store, *key)) for key in dict.fromkeys(keys))
 
 
-def _placed(engine: Engine, keys: Sequence[Key], verb: str) -> tuple[MentionBefore, ...]:
-    before = _located(engine, keys)
+def _placed(store: Store, keys: Sequence[Key], verb: str) -> tuple[MentionBefore, ...]:
+    before = _located(store, keys)
     for was in before:
         if was.mention.author is None:
             mention = was.mention

@@ -5,14 +5,16 @@ from functools import partial
 from msgspec import structs
 
 from streamad.curation.corrections import CAUSE, edit_mentions, give, logged
-from streamad.domain.constraints import Claims
+from streamad.domain.constraints import Constraints, broken_rule
+from streamad.domain.decisions import Home
 from streamad.domain.edits import Edit
 from streamad.domain.mentions import Mention
+from streamad.domain.revisions import match_mentions
 from streamad.errors import NotFoundError, UsageError
 from streamad.names import compatible
 from streamad.stages import Engine
+from streamad.stages.editor import BlockEditor
 from streamad.store import Store
-from streamad.store.authors import Home
 from streamad.store.corrections import Correction, MentionBefore
 from streamad.store.keys import new_author_id
 
@@ -42,9 +44,11 @@ def undo(engine: Engine, number: int | None, who: str, note: str = "") -> Correc
     def park_misfit(edit: Edit, mention: Mention) -> None:
         # Without its pin, a mention answers to the rules again, and its author may have grown.
         if mention.author is not None and not mention.pinned:
-            others = edit.block.authors[mention.author].values()
-            rest = Claims(m for m in others if not m.pinned and m.key != mention.key)
-            if rule := rest.conflict(Claims([mention])):
+            members = list(edit.block.authors[mention.author].values())
+            rest = Constraints.of(m for m in members if not m.pinned and m.key != mention.key)
+            if (rule := rest.conflict(Constraints.of([mention]))) and (
+                rule != "name" or broken_rule(members)
+            ):
                 edit.move(mention, None, None, f"rule_{rule}")
 
     before = tuple(now for _, now in pairs)
@@ -53,18 +57,18 @@ def undo(engine: Engine, number: int | None, who: str, note: str = "") -> Correc
         # The correction's own author goes last, so that it keeps its pins until the others are out.
         for author in sorted(groups, key=lambda author: author == target.author_id):
             if author is None:
-                edit_mentions(engine, groups[author], partial(restore, None))
+                edit_mentions(engine.editor, groups[author], partial(restore, None))
             else:
                 home = homes[author]
                 give(
-                    engine,
+                    engine.editor,
                     home,
                     groups[author],
                     partial(restore, home.author),
                     new=author in renewed,
                 )
-        _drop_dormant(engine, target.before)
-        edit_mentions(engine, before, park_misfit)
+        _drop_dormant(engine.editor, target.before)
+        edit_mentions(engine.editor, before, park_misfit)
         store.corrections.amend(structs.replace(target, undone_by=log[0].number))
     return log[0]
 
@@ -103,18 +107,19 @@ def _present(
 ) -> list[tuple[MentionBefore, MentionBefore]]:
     """Each mention that is still live, then and now. Its record may have been updated since."""
     entries = store.blocks.entries((was.block, was.mention.record) for was in before)
-    free = {place: list(entry.mentions) for place, entry in entries.items()}
-    pairs = []
+    by_entry: dict[tuple[str, str], dict[Mention, MentionBefore]] = {}
     for was in before:
-        old, mentions = was.mention, free.get((was.block, was.mention.record), [])
-        if alike := [m for m in mentions if compatible(m.parsed, old.parsed)]:
-            now = max(
-                alike,
-                key=lambda m: (m.name == old.name, m.own == old.own, m.position == old.position),
-            )
-            mentions.remove(now)
-            pairs.append((was, MentionBefore(was.block, now)))
-    return pairs
+        by_entry.setdefault((was.block, was.mention.record), {})[was.mention] = was
+    pairs = []
+    for place, entry in entries.items():
+        matched = match_mentions(list(by_entry[place]), entry.mentions)
+        pairs += [
+            (by_entry[place][matched[now.position]], MentionBefore(place[0], now))
+            for now in entry.mentions
+            if now.position in matched
+        ]
+    order = {was: index for index, was in enumerate(before)}
+    return sorted(pairs, key=lambda pair: order[pair[0]])
 
 
 def _homes(
@@ -133,7 +138,7 @@ def _homes(
     return homes, renewed
 
 
-def _drop_dormant(engine: Engine, before: tuple[MentionBefore, ...]) -> None:
+def _drop_dormant(editor: BlockEditor, before: tuple[MentionBefore, ...]) -> None:
     """A withdrawn mention must not bring the undone correction back with it."""
 
     def change(edits: list[Edit]) -> None:
@@ -148,4 +153,4 @@ def _drop_dormant(engine: Engine, before: tuple[MentionBefore, ...]) -> None:
                         kept += [was.mention] * (len(kept) < len(entry.dormant))
                     edit.put(structs.replace(entry, dormant=tuple(kept)))
 
-    engine.edit_blocks((was.block for was in before), change)
+    editor.edit((was.block for was in before), change)

@@ -1,15 +1,16 @@
 """A block with its bookkeeping, as it is stored. Field order is part of the store's format."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 
 from msgspec import Struct
 
 from streamad.domain.blocks import Block
-from streamad.domain.constraints import Claims
+from streamad.domain.constraints import Constraints, Rule
 from streamad.domain.events import Reason
 from streamad.domain.mentions import Key, Mention
 
-_CLAIMS_WORTH_KEEPING = 32
+_WORTH_CACHING = 32
 
 
 class BlockEntry(Struct, frozen=True, array_like=True, gc=False):
@@ -25,10 +26,14 @@ class BlockEntry(Struct, frozen=True, array_like=True, gc=False):
 
 
 class Meta(Struct, array_like=True, gc=False):
-    """What a block's triggers and links depend on.
+    """A block's counters: what its triggers and links depend on.
+
+    ``changes`` counts the mentions that came or went since the last rebuild, which saw
+    ``rebuilt_size``. ``trigger`` is the reason of a rebuild that is due; it fired at ``fired_at``,
+    and the block last changed at ``changed_at``.
 
     ``epoch`` counts the commits that regrouped mentions; a rebuild planned in an earlier epoch is
-    void. ``guests`` gives, for authors at home here, the other blocks that use their ids.
+    void. ``linked_blocks`` gives, for authors at home here, the other blocks that use their ids.
     ``borrowed`` lists the ids used here whose home is another block.
     """
 
@@ -47,39 +52,55 @@ class Meta(Struct, array_like=True, gc=False):
 
 @dataclass(slots=True)
 class BlockState:
-    """``version`` is that of the commit which this state reflects; 0 for a block never stored."""
+    """A block with its stored entries and counters.
+
+    ``version`` is that of the commit which this state reflects; 0 for a block never stored.
+    """
 
     block: Block
     version: int = 0
     meta: Meta = field(default_factory=Meta)
     entries: dict[str, BlockEntry] = field(default_factory=dict)
-    _claims: dict[str | None, Claims] = field(default_factory=dict)
+    _constraints: dict[str | None, Constraints] = field(default_factory=dict)
 
     def find(self, key: Key) -> Mention | None:
         entry = self.entries.get(key[0])
         return next((m for m in entry.mentions if m.position == key[1]), None) if entry else None
 
-    def claims(self, author: str) -> Claims:
-        """The author's claims in this block. They may be shared: do not change them."""
-        if (claims := self._claims.get(author)) is None:
+    def constraints(self, author: str) -> Constraints:
+        """An author's constraints in this block, without its slots."""
+        if (found := self._constraints.get(author)) is None:
             members = self.block.authors.get(author, {})
-            claims = Claims(members.values())
-            claims.authors.add(author)
-            if len(members) >= _CLAIMS_WORTH_KEEPING:
-                self._claims[author] = claims
-        return claims
+            found = Constraints.of(members.values(), ())._replace(authors=frozenset((author,)))
+            if len(members) >= _WORTH_CACHING:
+                self._constraints[author] = found
+        return found
+
+    def constraints_between(
+        self, author: str, mentions: Sequence[Mention]
+    ) -> tuple[Constraints, Constraints]:
+        """The constraints of an author and of mentions that would join it, with their slots."""
+        entries = [entry for m in mentions if (entry := self.entries.get(m.record))]
+        slots = [(m.record, m.slot) for e in entries for m in e.mentions if m.author == author]
+        ours = self.constraints(author)
+        return ours._replace(slots=frozenset(slots)) if slots else ours, Constraints.of(mentions)
+
+    def conflict(self, author: str, mentions: Sequence[Mention]) -> Rule | None:
+        """The rule that keeps these mentions from joining an author."""
+        ours, theirs = self.constraints_between(author, mentions)
+        return ours.conflict(theirs)
 
     def replace(self, record: str, entry: BlockEntry | None) -> None:
         """Swap a record's entry, and keep the block in step."""
         if old := self.entries.get(record):
             for mention in old.mentions:
                 self.block.remove(mention)
-                self._claims.pop(mention.author, None)
+                self._constraints.pop(mention.author, None)
         if entry is None:
             self.entries.pop(record, None)
             return
         self.entries[record] = entry
         for mention in entry.mentions:
             self.block.add(mention)
-            if mention.author in self._claims:
-                self._claims[mention.author].update((mention,))
+            if cached := self._constraints.get(mention.author):
+                self._constraints[mention.author] = cached.joined(Constraints.of([mention], ()))

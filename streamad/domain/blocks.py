@@ -1,20 +1,18 @@
 """A block in memory: the mentions under one focus name, grouped by author."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from dataclasses import dataclass, field
 
 from streamad.domain.mentions import Key, Mention
 
-_NONE: dict[Key, Mention] = {}
-
 
 @dataclass(slots=True)
 class Block:
-    """``authors`` never holds an empty group.
+    """The mentions under one focus name: those of each author, and the parked ones.
 
-    A method may keep whatever it derives from the block, such as profiles or an index, in ``memo``,
-    with its size in ``memo_bytes``. ``changed`` then collects the authors that gained or lost a
-    mention; the method empties it when it brings the memo up to date.
+    ``authors`` never holds an empty group. A method may keep whatever it derives from the block in
+    ``cache``, with its size in ``cache_bytes``. ``changed`` then collects the authors that gained
+    or lost a mention; the method empties it when it brings its cache up to date.
     """
 
     focus: str
@@ -22,36 +20,24 @@ class Block:
     parked: dict[Key, Mention] = field(default_factory=dict)
     size: int = 0
     changed: set[str] = field(default_factory=set)
-    memo: object = None
-    memo_bytes: int = 0
+    cache: object = None
+    cache_bytes: int = 0
 
     def __iter__(self) -> Iterator[Mention]:
         for members in self.authors.values():
             yield from members.values()
         yield from self.parked.values()
 
-    def add(self, mention: Mention) -> None:
-        self.size += 1
-        if mention.author is None:
-            self.parked[mention.key] = mention
-        else:
-            self.authors.setdefault(mention.author, {})[mention.key] = mention
-            if self.memo is not None:
-                self.changed.add(mention.author)
-
-    def extend(self, mentions: Iterable[Mention]) -> None:
-        """As ``add`` for each, at half the cost."""
-        authors, count = self.authors, 0
+    def add(self, *mentions: Mention) -> None:
         for mention in mentions:
-            count += 1
             if (author := mention.author) is None:
                 members = self.parked
-            elif (members := authors.get(author, _NONE)) is _NONE:
-                members = authors[author] = {}
+            else:
+                members = self.authors.get(author) or self.authors.setdefault(author, {})
+                if self.cache is not None:
+                    self.changed.add(author)
             members[mention.record, mention.position] = mention
-        self.size += count
-        if self.memo is not None:
-            self.changed.update(authors)
+        self.size += len(mentions)
 
     def remove(self, mention: Mention) -> None:
         self.size -= 1
@@ -62,7 +48,7 @@ class Block:
             return
         members = self.authors[mention.author]
         del members[mention.key]
-        if self.memo is not None:
+        if self.cache is not None:
             self.changed.add(mention.author)
         if not members:
             del self.authors[mention.author]

@@ -1,170 +1,186 @@
-"""The hard rules. They stand apart from any score, and hold for whole clusters.
+"""Cannot-link constraints: the hard rules, which hold for whole clusters whatever the score.
 
-1. Pins come first: mentions pinned to one author stay together, and apart from other pins.
-2. A mention never joins the mentions of an author that a curator barred it from.
-3. Conflicting names never join, not even through an initial.
-4. Two slots on one record are two people, unless the source plainly repeated one.
+1. ``pin``: mentions that are pinned to different authors stay apart.
+2. ``barred``: a mention never joins an author that a curator barred it from.
+3. ``same_record``: two slots on one record are two people, unless the source plainly repeated one.
+4. ``name``: conflicting names never join, not even through an initial. A curator can overrule
+   this by a pin, and the author then accepts further mentions of either name.
 """
 
-from collections import Counter
-from collections.abc import Iterable, Sequence
-from itertools import combinations
+from collections.abc import Callable, Container, Iterable, Sequence
+from functools import lru_cache
+from typing import Literal, NamedTuple, TypeAlias
 
-from streamad.domain.decisions import Cluster
 from streamad.domain.mentions import Mention, names_of
 from streamad.names import Name, compatible, parse_name
 
+Rule: TypeAlias = Literal["pin", "barred", "same_record", "name"]
+Names: TypeAlias = frozenset[Name]
+Slots: TypeAlias = frozenset[tuple[str, int]]
+_Fit: TypeAlias = Callable[[Name, Name], bool]
 
-class Claims:
-    """What a group of mentions rules out for any other group that would join it."""
 
-    __slots__ = ("authors", "barred", "names", "pin", "pinned_names", "slots")
+class Constraints(NamedTuple):
+    """What a group of mentions rules out for another group that would join it.
 
-    def __init__(self, mentions: Iterable[Mention] = ()) -> None:
-        self.names: set[Name] = set()
-        self.pinned_names: set[Name] = set()
-        self.slots: dict[str, int] = {}
-        self.authors: set[str] = set()
-        self.barred: set[str] = set()
-        self.pin: str | None = None
-        self.update(mentions)
+    ``slots`` and ``authors`` need hold only those that the other group could object to.
+    """
 
-    def update(self, mentions: Iterable[Mention]) -> None:
-        unpinned = []
-        for mention in mentions:
-            self.slots[mention.record] = mention.slot
-            if mention.author is not None:
-                self.authors.add(mention.author)
-            if mention.barred:
-                self.barred.update(mention.barred)
-            if mention.pinned:
-                self.pin = mention.author
-                self.pinned_names.add(mention.parsed)
-            else:
-                unpinned.append(mention)
-        self.names |= names_of(unpinned)
+    names: Names = frozenset()
+    """The names of the mentions that are not pinned."""
+    slots: Slots = frozenset()
+    """The record and slot of each mention."""
+    fixed_author: str | None = None
+    """The id that the group must have: that of its pins, or of an author that is to stay whole."""
+    authors: frozenset[str] = frozenset()
+    barred: frozenset[str] = frozenset()
+    orcids: frozenset[int] = frozenset()
+    """Filled in by a method that weighs different ORCIDs against a merge. They are no hard rule."""
+    pinned_names: Names = frozenset()
 
-    def conflict(self, other: "Claims", *, ignoring_pins: bool = False) -> str | None:
-        """The rule that keeps two groups of one block apart: pin, barred, same_record or name."""
-        if self.pin and other.pin and self.pin != other.pin and not ignoring_pins:
-            return "pin"
-        if rule := self.clash(other):
+    @classmethod
+    def of(
+        cls, mentions: Iterable[Mention], records: Container[str] | None = None
+    ) -> "Constraints":
+        """The constraints of these mentions. Given ``records``, only slots on those are kept."""
+        members = list(mentions)
+        pinned = [m for m in members if m.pinned]
+        return cls(
+            frozenset(names_of([m for m in members if not m.pinned] if pinned else members)),
+            frozenset(
+                [(m.record, m.slot) for m in members if records is None or m.record in records]
+            ),
+            pinned[0].author if pinned else None,
+            frozenset([m.author for m in members if m.author]),
+            frozenset([author for m in members for author in m.barred]),
+            pinned_names=frozenset(names_of(pinned)),
+        )
+
+    @property
+    def plain(self) -> bool:
+        """Whether the group has one name, and nothing else that could keep it from another."""
+        return len(self.names) == 1 and not (
+            self.slots or self.fixed_author or self.barred or self.orcids
+        )
+
+    @property
+    def has_conflicting_names(self) -> bool:
+        """Whether a curator has put names together that the name rule would keep apart."""
+        if not self.pinned_names:
+            return False
+        every = self.names | self.pinned_names
+        return not _all_fit(every, every, compatible)
+
+    def conflict(self, other: "Constraints", *, across_blocks: bool = False) -> Rule | None:
+        """The first rule that keeps the two groups apart. Across blocks, surnames may differ."""
+        if rule := self.conflict_besides_names(other):
             return rule
-        if not all(compatible(a, b) for a in self.names for b in other.names):
-            return "name"
-        return None if self._pins_admit(other) and other._pins_admit(self) else "name"
+        return None if self.accepts_names(other, across_blocks=across_blocks) else "name"
 
-    def clash(self, other: "Claims") -> str | None:
-        """The part of ``conflict`` that does not depend on names or pins."""
-        if not (self.barred.isdisjoint(other.authors) and other.barred.isdisjoint(self.authors)):
+    def conflict_besides_names(self, other: "Constraints") -> Rule | None:
+        if self.fixed_author and other.fixed_author and self.fixed_author != other.fixed_author:
+            return "pin"
+        if self.barred & other.authors or other.barred & self.authors:
             return "barred"
-        few, many = sorted((self.slots, other.slots), key=len)
-        if any(many.get(record, slot) != slot for record, slot in few.items()):
+        if self.slots and other.slots and _slots_clash(self.slots, other.slots):
             return "same_record"
         return None
 
-    def _pins_admit(self, other: "Claims") -> bool:
-        # A curator may pin names that conflict, so a newcomer need fit only one of them.
-        return not self.pinned_names or all(
-            name in self.names or any(compatible(name, pinned) for pinned in self.pinned_names)
-            for name in other.names
+    def accepts_names(self, other: "Constraints", *, across_blocks: bool = False) -> bool:
+        """Whether the name rule lets the two groups join."""
+        fit = _fit_but_for_surname if across_blocks else compatible
+        if not (self.pinned_names or other.pinned_names):
+            return _all_fit(self.names, other.names, fit)
+        for group, newcomers in ((self, other.names), (other, self.names)):
+            vouched = _vouched_for(group.names, group.pinned_names, fit)
+            if vouched and not all(any(fit(name, v) for v in vouched) for name in newcomers):
+                return False
+        return _fit_or_overruled(self.names, other.names, self.joined(other), fit)
+
+    def orcids_differ(self, other: "Constraints") -> bool:
+        return bool(self.orcids and other.orcids) and self.orcids.isdisjoint(other.orcids)
+
+    def joined(self, other: "Constraints") -> "Constraints":
+        """The constraints of both groups as one."""
+        if self is other:
+            return self
+        # Keeping the same set, where it can be kept, lets the caches below find it at once.
+        return Constraints(
+            self.names if other.names <= self.names else self.names | other.names,
+            self.slots | other.slots if other.slots else self.slots,
+            self.fixed_author or other.fixed_author,
+            self.authors | other.authors,
+            self.barred | other.barred,
+            self.orcids | other.orcids,
+            self.pinned_names | other.pinned_names,
         )
 
 
-def conflict_across_blocks(ours: Sequence[Mention], theirs: Sequence[Mention]) -> str | None:
-    """The rule that keeps groups of different blocks apart. Only their surnames may differ."""
-    a, b = Claims(ours), Claims(theirs)
-    if a.pin and b.pin and a.pin != b.pin:
-        return "pin"
-    if rule := a.clash(b):
-        return rule
-    fit = all(compatible(x, y) or _same_but_for_surname(x, y) for x in a.names for y in b.names)
-    return None if fit else "name"
+def conflict_across_blocks(ours: Sequence[Mention], theirs: Sequence[Mention]) -> Rule | None:
+    """The rule that keeps groups of different blocks from being one author."""
+    shared = {m.record for m in ours}.intersection([m.record for m in theirs])
+    return Constraints.of(ours, shared).conflict(Constraints.of(theirs, shared), across_blocks=True)
 
 
-def _same_but_for_surname(a: Name, b: Name) -> bool:
+def broken_rule(mentions: Sequence[Mention]) -> Rule | None:
+    """The rule that one cluster breaks in itself. Pinned mentions answer only to their curator."""
+    if len(mentions) < 2:
+        return None
+    unpinned = [mention for mention in mentions if not mention.pinned]
+    if contested_records(unpinned):
+        return "same_record"
+    names = frozenset(names_of(unpinned))
+    if _all_fit(names, names, compatible):
+        return None
+    overruled = _fit_or_overruled(names, names, Constraints.of(mentions, ()), compatible)
+    return None if overruled else "name"
+
+
+def contested_records(mentions: Iterable[Mention]) -> set[str]:
+    """The records on which these mentions hold more than one slot."""
+    slots: dict[str, int] = {}
+    return {m.record for m in mentions if slots.setdefault(m.record, m.slot) != m.slot}
+
+
+def _slots_clash(a: Slots, b: Slots) -> bool:
+    few, many = (a, b) if len(a) < len(b) else (b, a)
+    records = _records_of(many)
+    return any(slot[0] in records and slot not in many for slot in few)
+
+
+@lru_cache(maxsize=1024)
+def _records_of(slots: Slots) -> frozenset[str]:
+    return frozenset([record for record, _ in slots])
+
+
+@lru_cache(maxsize=20_000)
+def _all_fit(a: Names, b: Names, fit: _Fit) -> bool:
+    return all(x is y or fit(x, y) for x in a for y in b)
+
+
+def _vouched_for(names: Names, pinned: Names, fit: _Fit) -> Names:
+    """The names that a curator gave a group: the pinned ones, and unlike ones beside those."""
+    if not pinned:
+        return pinned
+    return pinned.union([name for name in names if not any(fit(name, p) for p in pinned)])
+
+
+def _fit_or_overruled(a: Names, b: Names, group: Constraints, fit: _Fit) -> bool:
+    """Whether each pair of names fits, or is like a conflicting pair that a curator joined."""
+    vouched = _vouched_for(group.names, group.pinned_names, fit)
+    joined = [(p, v) for p in group.pinned_names for v in vouched if not fit(p, v)]
+    return all(
+        fit(x, y) or any((fit(x, p) and fit(y, v)) or (fit(x, v) and fit(y, p)) for p, v in joined)
+        for x in a
+        for y in b
+    )
+
+
+def _fit_but_for_surname(a: Name, b: Name) -> bool:
+    if compatible(a, b):
+        return True
     for ours, theirs in ((a.generation, b.generation), (a.born, b.born)):
         if ours and theirs and ours != theirs:
             return False
     x, y = (parse_name(f"Surname, {' '.join(name.given).title()}") for name in (a, b))
     return x is not None and y is not None and compatible(x, y)
-
-
-def broken_rule(mentions: Sequence[Mention]) -> str | None:
-    """The rule that one cluster breaks in itself. Pinned mentions answer only to their curator."""
-    if len(mentions) < 2:
-        return None
-    slots: dict[str, int] = {}
-    unpinned = [mention for mention in mentions if not mention.pinned]
-    if any(slots.setdefault(m.record, m.slot) != m.slot for m in unpinned):
-        return "same_record"
-    names = names_of(unpinned)
-    return None if all(compatible(a, b) for a, b in combinations(names, 2)) else "name"
-
-
-def enforce(clusters: Sequence[Cluster]) -> list[Cluster]:
-    """One block's clusters, changed no more than it takes to obey every rule.
-
-    A pinned mention stays with the bulk of its author, however unlike them it scores: that is what
-    the curator asked for.
-    """
-    if not any(p.mention.pinned or p.mention.barred for cluster in clusters for p in cluster):
-        return [
-            part
-            for cluster in clusters
-            for part in ([cluster] if _lawful(cluster) else _regroup(_pieces(cluster), []))
-        ]
-    pieces = [_pieces([p for p in cluster if not p.mention.pinned]) for cluster in clusters]
-    pinned: dict[str | None, Cluster] = {}
-    homes: list[list[str | None]] = [[] for _ in clusters]
-    for index, cluster in enumerate(clusters):
-        for placed in cluster:
-            if placed.mention.pinned:
-                pinned.setdefault(placed.mention.author, []).append(placed)
-                homes[index].append(placed.mention.author)
-    by_size = sorted(
-        ((index, piece) for index, found in enumerate(pieces) for piece in found),
-        key=lambda entry: -len(entry[1]),
-    )
-    without_bulk = set(pinned)
-    for index, piece in by_size:
-        if (author := piece[0].mention.author) in without_bulk:
-            without_bulk.remove(author)
-            pinned[author].extend(piece)
-            homes[index].extend([author] * len(piece))
-            pieces[index] = [other for other in pieces[index] if other is not piece]
-    result = list(pinned.values())
-    for found, authors in zip(pieces, homes, strict=True):
-        result += _regroup(found, [pinned[author] for author, _ in Counter(authors).most_common()])
-    return result
-
-
-def _lawful(cluster: Cluster) -> bool:
-    return len(cluster) < 2 or not broken_rule([placed.mention for placed in cluster])
-
-
-def _pieces(cluster: Cluster) -> list[Cluster]:
-    """The cluster cut along its members' present authors into lawful pieces, largest first."""
-    by_author: dict[object, Cluster] = {}
-    for placed in sorted(cluster, key=lambda placed: placed.mention.key):
-        mention = placed.mention
-        by_author.setdefault(mention.author or (mention.record, mention.slot), []).append(placed)
-    pieces: list[Cluster] = []
-    for piece in by_author.values():
-        pieces += [piece] if _lawful(piece) else [[placed] for placed in piece]
-    return sorted(pieces, key=len, reverse=True)
-
-
-def _regroup(pieces: list[Cluster], hosts: list[Cluster]) -> list[Cluster]:
-    """Put each piece in the first cluster that admits it. Grows ``hosts``; returns new clusters."""
-    groups = [(host, Claims(placed.mention for placed in host)) for host in hosts]
-    for piece in pieces:
-        claims = Claims(placed.mention for placed in piece)
-        for members, held in groups:
-            if not held.conflict(claims):
-                members.extend(piece)
-                held.update(placed.mention for placed in piece)
-                break
-        else:
-            groups.append((piece, claims))
-    return [members for members, _ in groups[len(hosts) :]]

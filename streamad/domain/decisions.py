@@ -1,4 +1,4 @@
-"""A method's answers: a match for an arriving mention, and clusters for a block."""
+"""Where mentions go: a match for an arriving one, clusters for a block, and an id's home."""
 
 from typing import NamedTuple, TypeAlias
 
@@ -21,3 +21,10 @@ class Placed(NamedTuple):
 
 
 Cluster: TypeAlias = list[Placed]
+
+
+class Home(NamedTuple):
+    """A live author id, and the block that it belongs to."""
+
+    author: str
+    block: str

@@ -7,24 +7,24 @@ from typing import Literal
 from msgspec import structs
 
 from streamad.domain.block_state import BlockEntry, BlockState
-from streamad.domain.events import (
-    AuthorEvent,
-    Message,
-    ReclusterEvent,
-    assignment_message,
-    event_message,
-    next_seq,
-    timestamp,
-)
-from streamad.domain.mentions import Mention, status_of
+from streamad.domain.constraints import Constraints, broken_rule
+from streamad.domain.decisions import Home
+from streamad.domain.events import AuthorEvent, ReclusterEvent, timestamp
+from streamad.domain.mentions import Key, Mention, status_of
+from streamad.domain.messages import Message, assignment_message, event_message
+from streamad.domain.seq import next_seq
 from streamad.names import subblock_keys_of
 
 
 class Edit:
-    """Changes a ledger in place, and remembers enough to commit or roll back.
+    """A change to one block's state, made in place, that can be committed or rolled back.
 
-    Authors' lives follow from where mentions went: ``close`` creates, splits, forwards and retires
-    ids accordingly, so every stage treats them alike.
+    Callers only place and move mentions. ``close`` then creates, splits, forwards and retires
+    author ids according to where the mentions went, so every stage treats ids alike.
+
+    For the commit it collects ``messages`` and recluster ``history`` to send, the ids ``created``
+    and ``ended``, and a link job: authors ``to_link`` with other blocks, and those whose links are
+    ``to_recheck``. ``cause`` is the reason that its author events give.
     """
 
     def __init__(self, state: BlockState, now: float, new_id: Callable[[str], str]) -> None:
@@ -38,7 +38,7 @@ class Edit:
         self.entries_before: dict[str, BlockEntry | None] = {}
         self.messages: list[Message] = []
         self.history: list[ReclusterEvent] = []
-        self.lives: Counter[str] = Counter()
+        self.author_events: Counter[str] = Counter()
         self.created: list[str] = []
         self.ended: dict[str, str | None] = {}
         self.to_link: set[str] = set()
@@ -47,7 +47,9 @@ class Edit:
         self._new_id = new_id
         self._minted: set[str] = set()
         self._touched: dict[str, None] = {}
+        # For each author, how many of its mentions went to each other author.
         self._flows: dict[str, Counter[str]] = {}
+        self._had_pins: dict[str, set[Key]] = {}
 
     @property
     def changed(self) -> bool:
@@ -71,12 +73,14 @@ class Edit:
         )
 
     def put(self, entry: BlockEntry) -> None:
-        """Replace a record's entry, without a word to anyone."""
+        """Replace a record's entry, and announce nothing."""
         old = self.state.entries.get(entry.record)
         self.entries_before.setdefault(entry.record, old)
         for mention in (*old.mentions, *entry.mentions) if old else entry.mentions:
             if mention.author is not None:
                 self._touched[mention.author] = None
+                if mention.pinned:
+                    self._had_pins.setdefault(mention.author, set()).add(mention.key)
         self.state.replace(entry.record, entry)
 
     def place(self, mention: Mention, previous: str | None, source: str | None) -> None:
@@ -100,13 +104,15 @@ class Edit:
             self._flows.setdefault(source, Counter())[mention.author] += 1
 
     def move(self, mention: Mention, author: str | None, score: float | None, reason: str) -> None:
+        """Give a stored mention another author, or with None park it."""
         moved = structs.replace(mention, author=author, score=score, reason=reason)
         self.place(moved, mention.author, mention.author)
 
-    def borrow(self, author: str) -> None:
-        """Note that an id used here has its home in another block."""
-        if author not in self.meta.borrowed:
-            self.meta.borrowed = (*self.meta.borrowed, author)
+    def use(self, home: Home) -> str:
+        """An id to give to mentions here. If its home is another block, it is noted as borrowed."""
+        if home.block != self.block.focus and home.author not in self.meta.borrowed:
+            self.meta.borrowed = (*self.meta.borrowed, home.author)
+        return home.author
 
     def give_back(self, author: str) -> None:
         """Stop borrowing an id that no mention here uses."""
@@ -116,8 +122,8 @@ class Edit:
         linked_blocks = {**self.meta.linked_blocks, author: tuple(sorted(set(blocks)))}
         self.meta.linked_blocks = {key: value for key, value in linked_blocks.items() if value}
 
-    def review(self, author: str) -> None:
-        """Have ``close`` retire this id, unless it still has mentions or guests."""
+    def retire_if_empty(self, author: str) -> None:
+        """Have ``close`` retire this id, unless it still has mentions, here or elsewhere."""
         self._touched[author] = None
 
     def forward(self, author: str, successor: str) -> None:
@@ -126,7 +132,8 @@ class Edit:
         self._flows[author] = Counter({successor: 1})
 
     def close(self) -> None:
-        """Settle the lives of the authors touched so far."""
+        """Create, split, forward or retire the authors touched so far, and announce that."""
+        self._park_names_left_without_pin()
         heirs: dict[str, list[str]] = {}
         for author in self._touched:
             if author in self.meta.linked_blocks or author in self.meta.borrowed:
@@ -149,8 +156,24 @@ class Edit:
         self.meta.size, self.meta.parked = self.block.size, len(self.block.parked)
 
     def roll_back(self) -> None:
+        """Put the state back as it was before this edit."""
         for record, entry in self.entries_before.items():
             self.state.replace(record, entry)
+
+    def _park_names_left_without_pin(self) -> None:
+        """Conflicting names may share an author only while a pin vouches for them."""
+        for author, were_pinned in list(self._had_pins.items()):
+            members = list(self.block.authors.get(author, {}).values())
+            if broken_rule(members) != "name":
+                continue
+            kept = Constraints.of([m for m in members if m.pinned], ())
+            for mention in sorted(members, key=lambda m: (m.key not in were_pinned, m.key)):
+                own = Constraints.of([mention], ())
+                if mention.pinned or kept.accepts_names(own):
+                    kept = kept.joined(own)
+                else:
+                    self.move(mention, None, None, "rule_name")
+        self._had_pins.clear()
 
     def _end(self, author: str, successor: str | None) -> None:
         linked_blocks = self.meta.linked_blocks.get(author, ())
@@ -181,7 +204,7 @@ class Edit:
     def _announce(
         self, kind: Literal["created", "merged", "split", "retired"], author: str, *successors: str
     ) -> None:
-        self.lives[kind] += 1
+        self.author_events[kind] += 1
         event_id = ":".join((author, kind, *successors[:1]))
         event = AuthorEvent(
             event_id, kind, author, successors, self.block.focus, self.cause, self.time

@@ -1,19 +1,14 @@
 """Everything that is sent on a topic. The files in ``schemas/`` are made from these types."""
 
-from collections.abc import Iterable, Iterator, Set
 from datetime import UTC, datetime
 from functools import lru_cache
 from typing import Literal, TypeAlias
 
-import msgspec
 from msgspec import Struct
 
-from streamad.domain.mentions import Mention, Status
+from streamad.domain.mentions import Status
 
 Reason: TypeAlias = Literal["threshold", "growth", "age", "manual"]
-
-_PACK_BYTES = 512 * 1024
-_json = msgspec.json.Encoder().encode
 
 
 class AssignmentEvent(Struct, frozen=True, gc=False):
@@ -125,9 +120,6 @@ class Updates(Struct, frozen=True):
     updates: list[Update]
 
 
-_decode_updates = msgspec.json.Decoder(Updates).decode
-
-
 class Trigger(Struct, frozen=True):
     """Wakes the recluster worker that owns a shard. The work itself is listed in the store."""
 
@@ -135,115 +127,7 @@ class Trigger(Struct, frozen=True):
     blocks: list[str]
 
 
-class Message(Struct, frozen=True, array_like=True, gc=False):
-    """An encoded event. With a ``shard`` it is partitioned by that, otherwise by its key."""
-
-    topic: str
-    key: bytes
-    value: bytes
-    shard: int | None = None
-
-
-class OutboxEntry(Struct, frozen=True):
-    """The messages of one commit. It stays in its shard's outbox until they have been sent."""
-
-    shard: int
-    id: str
-    messages: list[Message]
-
-
-def messages(outbox_entries: Iterable[OutboxEntry]) -> Iterator[Message]:
-    """What to send for these parcels."""
-    return packed(message for outbox_entry in outbox_entries for message in outbox_entry.messages)
-
-
-def packed(loose: Iterable[Message]) -> Iterator[Message]:
-    """The same messages, but with the updates for one shard joined into few."""
-    updates: dict[int, list[bytes]] = {}
-    sizes: dict[int, int] = {}
-    for message in loose:
-        shard = message.shard
-        if message.topic != "mentions" or shard is None:
-            yield message
-            continue
-        updates.setdefault(shard, []).append(message.value)
-        sizes[shard] = sizes.get(shard, 0) + len(message.value)
-        if sizes[shard] > _PACK_BYTES:
-            del sizes[shard]
-            yield _joined(shard, updates.pop(shard))
-    for shard, values in updates.items():
-        yield _joined(shard, values)
-
-
-def _joined(shard: int, updates: list[bytes]) -> Message:
-    return Message("mentions", b"%d" % shard, b'{"updates":[%b]}' % b",".join(updates), shard)
-
-
-def divided(values: Iterable[bytes], blocks: Set[str]) -> tuple[list[bytes], list[bytes]]:
-    """Messages of the mentions topic, as those with only these blocks' updates, and the others."""
-    chosen, others = [], []
-    for value in values:
-        try:
-            updates = _decode_updates(value).updates if blocks else []
-        except (ValueError, RecursionError):
-            updates = []
-        if not (ours := [update for update in updates if update.block in blocks]):
-            others.append(value)
-            continue
-        chosen.append(_json(Updates(ours)))
-        if len(ours) < len(updates):
-            others.append(_json(Updates([each for each in updates if each.block not in blocks])))
-    return chosen, others
-
-
-def update_message(shard: int, updates: list[Update]) -> Message:
-    """Updates as they wait in a parcel: a fragment that ``packed`` completes."""
-    return Message("mentions", b"", _json(updates)[1:-1], shard)
-
-
-def assignment_message(
-    mention: Mention, status: Status, previous: str | None, time: str
-) -> Message:
-    key = f"{mention.record}:{mention.position}"
-    event = AssignmentEvent(
-        f"{key}:{mention.seq}",
-        mention.record,
-        mention.position,
-        mention.name,
-        mention.author,
-        previous,
-        status,
-        mention.score,
-        mention.reason,
-        mention.seq,
-        time,
-    )
-    return Message("assignments", key.encode(), _json(event))
-
-
-def event_message(event: AuthorEvent | ReclusterEvent | DeadLetter | Trigger) -> Message:
-    if isinstance(event, AuthorEvent):
-        return Message("authors", event.author_id.encode(), _json(event))
-    if isinstance(event, ReclusterEvent):
-        return Message("reclusters", event.block.encode(), _json(event))
-    if isinstance(event, DeadLetter):
-        return Message("dead-letters", event.event_id.encode(), _json(event))
-    return Message("triggers", b"%d" % event.shard, _json(event), event.shard)
-
-
 @lru_cache(maxsize=8)
 def timestamp(now: float) -> str:
+    """A time as events give it: UTC, to the millisecond."""
     return datetime.fromtimestamp(now, UTC).isoformat(timespec="milliseconds")[:-6] + "Z"
-
-
-def next_seq(previous: int, revision: int, now: float) -> int:
-    """The record's revision in the high bits, and a counter in the low 32.
-
-    The revision orders events from different blocks, when an update puts another name at a
-    position. The counter never falls behind the clock, so it still rises after a store is restored
-    from a backup.
-    """
-    return max(previous + 1, revision << 32 | max(int(now) - _SEQ_EPOCH, 0))
-
-
-_SEQ_EPOCH = 1_735_689_600  # 2025-01-01, which leaves the counter 136 years.

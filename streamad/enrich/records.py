@@ -5,9 +5,9 @@ from collections.abc import Collection, Sequence
 from msgspec.structs import replace
 
 from streamad.enrich.searxng import Hit
-from streamad.evidence.identifiers import without_emails
 from streamad.methods.papers.topic_web.libraries import is_digital_library
 from streamad.records import Record
+from streamad.records.addresses import without_addresses
 
 _SNIPPETS = 5
 _LONGEST = 2_000
@@ -32,7 +32,9 @@ def enriched(record: Record, hits: Sequence[Hit], skip: Collection[str] = ()) ->
         and not is_digital_library(hit.url, skip)
     ]
     # An address in a snippet may be anyone's, and in the full text it would count as an author's.
-    snippets = [without_emails(hit.content[:_LONGEST]) for hit in hits[:_SNIPPETS] if hit.content]
+    snippets = [
+        without_addresses(hit.content[:_LONGEST]) for hit in hits[:_SNIPPETS] if hit.content
+    ]
     return replace(
         record,
         urls=tuple(dict.fromkeys([*record.urls, *pages])),

@@ -38,7 +38,7 @@ class MemoryPapers:
         return [self._readings[record_id] for record_id in record_ids]
 
     def evidence(self, record_ids: Sequence[str]) -> list[bytes]:
-        return [reading.evidence for reading in self.readings(record_ids)]
+        return [reading.packed for reading in self.readings(record_ids)]
 
     def records(self, record_ids: Sequence[str]) -> list[Record]:
         return [self._records[record_id] for record_id in record_ids]

@@ -6,7 +6,7 @@ from collections.abc import Mapping, Sequence
 import msgspec
 import numpy as np
 
-from streamad.domain.constraints import enforce
+from streamad.domain.enforcement import enforce
 from streamad.domain.mentions import Key
 from streamad.evaluation.dataset import Dataset, LabelledBlock
 from streamad.evaluation.folds import Trial

@@ -1,4 +1,4 @@
-"""Reads records into their packed evidence and their mentions."""
+"""Extracting a record's evidence and its mentions."""
 
 from collections import Counter
 from collections.abc import Callable, Mapping, Sequence
@@ -14,9 +14,9 @@ from streamad.records import Record
 
 
 class RecordEvidence(NamedTuple):
-    """``names`` has each mention's parsed name, by position."""
+    """A record's packed evidence, its mentions, and their parsed names by position."""
 
-    evidence: bytes
+    packed: bytes
     mentions: list[Mention]
     names: dict[int, Name]
 

@@ -1,32 +1,25 @@
-"""Identifiers that join two mentions outright: ORCID, personal e-mail, and the paper itself.
-
-Each is 64 bits: its kind in the top eight, and the ORCID's digits or a hash below.
-"""
+"""Identifiers that join two mentions outright: ORCID, personal e-mail, and the paper itself."""
 
 import re
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from functools import lru_cache
 from hashlib import blake2b
-from struct import iter_unpack
 from urllib.parse import unquote
 
 from streamad.domain.mentions import Mention
+from streamad.evidence.packing import EMAIL, ORCID, SAME_PAPER, identifier, own_orcid, value_of
 from streamad.evidence.words import split
 from streamad.names import Name, fold
 from streamad.records import Record
+from streamad.records.addresses import addresses_in
 
-ORCID, EMAIL, SAME_PAPER = 1, 2, 3
-KIND_SHIFT = 56
 REASONS = {ORCID: "orcid", EMAIL: "email", SAME_PAPER: "same_paper"}
 
 _ORCID = re.compile(r"(?<!\d)(\d{4})[-‐-― ]?(\d{4})[-‐-― ]?(\d{4})[-‐-― ]?(\d{3})([\dXx])(?!\d)")
 # ORCID's documentation uses these, and forms get filled in with them.
 _SAMPLE_ORCIDS = frozenset({"000000000000000", "000000012345678"})
 _DOI = re.compile(r"10\.\d{4,9}/\S+")
-_EMAIL = re.compile(
-    r"(?:[{\[(]([\w.+,;| -]{1,200})[}\])]|(?<![\w.+-])([\w.+-]{1,64}))@([\w-]+(?:\.[\w-]+)+)"
-)
 _ROLE = re.compile(
     r"(?:^|[._+-])(?:admin|administrator|anonymous|authors?|contact|correspond\w*|department|dept"
     r"|editor\w*|e?mail|enquiries|group|help\w*|info\w*|journals?|lab|library|none|no-?reply|office"
@@ -47,26 +40,17 @@ def orcid_identifier(text: str) -> int:
     digits = "".join(found.groups()[:4])
     if digits in _SAMPLE_ORCIDS or _check_digit(digits) != found[5].upper():
         return 0
-    return ORCID << KIND_SHIFT | int(digits)
-
-
-def orcids_among(packed: bytes) -> set[int]:
-    """The ORCIDs among identifiers that are packed end to end."""
-    if ORCID not in packed[7::8]:  # An identifier's last byte is its kind.
-        return set()
-    return {each for (each,) in set(iter_unpack("<Q", packed)) if each >> KIND_SHIFT == ORCID}
+    return identifier(ORCID, int(digits))
 
 
 def orcid_of(mention: Mention) -> str:
     """The mention's ORCID as ``0000-0000-0000-0000``, or "" if it has no valid one."""
-    own = mention.own
-    # An ORCID is packed first.
-    return _printed_orcid(own[1:9]) if own and own[0] and own[8] == ORCID else ""
+    return _printed_orcid(orcid) if (orcid := own_orcid(mention.own)) else ""
 
 
 @lru_cache(maxsize=20_000)
-def _printed_orcid(packed: bytes) -> str:
-    digits = f"{int.from_bytes(packed[:7], 'little'):015}"
+def _printed_orcid(orcid: int) -> str:
+    digits = f"{value_of(orcid):015}"
     digits += _check_digit(digits)
     return "-".join(digits[i : i + 4] for i in range(0, 16, 4))
 
@@ -151,20 +135,10 @@ def _spelling(letters: str, name: Name) -> int:
 
 
 def _addresses(text: str) -> list[str]:
-    if "@" not in text:
-        return []
-    found = [
-        f"{local.strip('.')}@{domain}"
-        for several, one, domain in _EMAIL.findall(text.lower())
-        for local in re.findall(r"[\w.+-]+", several or one)
-    ]
-    return list(dict.fromkeys(found))
-
-
-def without_emails(text: str) -> str:
-    return _EMAIL.sub(" ", text) if "@" in text else text
+    # Stored evidence has hashed an address such as o'brien@ from after its last apostrophe.
+    return list(dict.fromkeys(re.split("[%']", one.lower())[-1] for one in addresses_in(text)))
 
 
 def _hashed(kind: int, text: str) -> int:
     digest = blake2b(text.encode(errors="replace"), digest_size=7).digest()
-    return kind << KIND_SHIFT | int.from_bytes(digest, "little")
+    return identifier(kind, int.from_bytes(digest, "little"))

@@ -3,21 +3,32 @@
 A token is 32 bits: its field in the top four, a hash below. No weight is stored, so a new model
 reads old evidence. A record's evidence is its year and author count (16 bits each), then tokens.
 A mention's own evidence is a count of identifiers (8 bits), those (64 bits each), then tokens.
+An identifier has its kind in the top eight bits, and an ORCID's digits or a hash below.
 All is little-endian, and empty bytes mean that nothing is known.
 """
 
 import struct
 from collections.abc import Collection
 from enum import IntEnum
+from typing import TYPE_CHECKING, Any
 from zlib import crc32
+
+if TYPE_CHECKING:
+    from numpy.typing import NDArray
 
 FEATURE_VERSION = 1
 FIELD_SHIFT = 28
 HASH_MASK = (1 << FIELD_SHIFT) - 1
 NO_EVIDENCE = bytes(4)
 
+ORCID, EMAIL, SAME_PAPER = 1, 2, 3
+"""The kinds of identifier, the strongest first."""
+_KIND_SHIFT = 56
+
 
 class Field(IntEnum):
+    """The part of a record that a token comes from."""
+
     COAUTHOR = 0
     COAUTHOR_NAME = 1
     TITLE = 2
@@ -45,13 +56,67 @@ def pack_own(identifiers: Collection[int], tokens: Collection[int]) -> bytes:
     return struct.pack(f"<B{count}Q{len(tokens)}I", count, *identifiers, *tokens)
 
 
+def record_token_bytes(packed: bytes) -> bytes:
+    """The tokens of a record's evidence, still packed."""
+    return packed[len(NO_EVIDENCE) :]
+
+
+def split_header(headers: "NDArray[Any]") -> "tuple[NDArray[Any], NDArray[Any]]":
+    """The years and the author counts in the first 32 bits of some records' evidence."""
+    return headers & 0xFFFF, headers >> 16
+
+
 def own_identifiers(own: bytes) -> tuple[int, ...]:
+    """The identifiers in a mention's own evidence. An ORCID comes first."""
     return struct.unpack_from(f"<{own[0]}Q", own, 1) if own else ()
 
 
+def own_identifier_bytes(own: bytes) -> bytes:
+    """The identifiers in a mention's own evidence, still packed."""
+    return own[1 : 1 + 8 * own[0]] if own else b""
+
+
+def own_orcid(own: bytes) -> int:
+    """The ORCID in a mention's own evidence, or 0."""
+    return int.from_bytes(own[1:9], "little") if own and own[0] and own[8] == ORCID else 0
+
+
 def own_tokens(own: bytes) -> bytes:
+    """The tokens in a mention's own evidence, still packed."""
     return own[1 + 8 * own[0] :] if own else b""
 
 
 def with_identifiers(own: bytes, identifiers: Collection[int]) -> bytes:
-    return struct.pack(f"<B{len(identifiers)}Q", len(identifiers), *identifiers) + own_tokens(own)
+    """A mention's own evidence, with these identifiers in place of its own."""
+    return bytes((len(identifiers),)) + pack_identifiers(identifiers) + own_tokens(own)
+
+
+def identifier(kind: int, value: int) -> int:
+    return kind << _KIND_SHIFT | value
+
+
+def kind_of(identifier: int) -> int:
+    return identifier >> _KIND_SHIFT
+
+
+def value_of(identifier: int) -> int:
+    return identifier & (1 << _KIND_SHIFT) - 1
+
+
+def pack_identifiers(identifiers: Collection[int]) -> bytes:
+    return struct.pack(f"<{len(identifiers)}Q", *identifiers)
+
+
+def unpack_identifiers(packed: bytes) -> tuple[int, ...]:
+    return struct.unpack(f"<{len(packed) // 8}Q", packed)
+
+
+def holds_identifier(packed: bytes, identifier: int) -> bool:
+    return identifier.to_bytes(8, "little") in packed
+
+
+def orcids_among(packed: bytes) -> set[int]:
+    """The ORCIDs among packed identifiers."""
+    if ORCID not in packed[7::8]:  # An identifier's last byte is its kind.
+        return set()
+    return {each for each in set(unpack_identifiers(packed)) if kind_of(each) == ORCID}

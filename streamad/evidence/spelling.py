@@ -1,11 +1,11 @@
 """Reads a record's tokens back as words, for explanations."""
 
 from streamad.evidence.extraction import persons
-from streamad.evidence.identifiers import without_emails
 from streamad.evidence.packing import FIELD_SHIFT, Field, token
 from streamad.evidence.tokens import name_tokens, reference_token
 from streamad.evidence.words import split, word_hash
 from streamad.records import Record
+from streamad.records.addresses import without_addresses
 
 
 def spelled_tokens(record: Record, position: int) -> dict[int, str]:
@@ -19,12 +19,12 @@ def spelled_tokens(record: Record, position: int) -> dict[int, str]:
     words = {
         field << FIELD_SHIFT | word_hash(word): word.decode()
         for field, parts in texts.items()
-        for word in reversed(split(without_emails(" ".join(parts))))
+        for word in reversed(split(without_addresses(" ".join(parts))))
     }
     for other, name in persons(record).items():
         if other != position:
-            words |= dict.fromkeys(name_tokens(name), without_emails(record.authors[other].name))
+            words |= dict.fromkeys(name_tokens(name), without_addresses(record.authors[other].name))
     for reference in filter(None, (*record.references, record.doi)):
-        words[reference_token(reference)] = without_emails(reference)
-    words[token(Field.REPOSITORY, record.repository)] = without_emails(record.repository)
+        words[reference_token(reference)] = without_addresses(reference)
+    words[token(Field.REPOSITORY, record.repository)] = without_addresses(record.repository)
     return words

@@ -4,11 +4,12 @@ from collections.abc import Iterable, Sequence
 from functools import lru_cache
 from itertools import chain, islice, pairwise
 
-from streamad.evidence.identifiers import normal_doi, without_emails
+from streamad.evidence.identifiers import normal_doi
 from streamad.evidence.packing import FIELD_SHIFT, HASH_MASK, Field, token
 from streamad.evidence.words import hashes
 from streamad.names import Name, fold
 from streamad.records import Record
+from streamad.records.addresses import without_addresses
 
 MAX_COAUTHORS = 40
 _MAX_TITLE_WORDS = 20
@@ -74,7 +75,7 @@ def reference_token(reference: str) -> int:
 
 @lru_cache(maxsize=20_000)
 def affiliation_tokens(affiliations: tuple[str, ...]) -> tuple[int, ...]:
-    words = dict.fromkeys(hashes(without_emails(" ".join(affiliations)[:_MAX_CHARACTERS])))
+    words = dict.fromkeys(hashes(without_addresses(" ".join(affiliations)[:_MAX_CHARACTERS])))
     return tuple(Field.AFFILIATION << FIELD_SHIFT | word for word in islice(words, _MAX_ITEMS))
 
 

@@ -7,9 +7,9 @@ from anyascii import anyascii
 from msgspec.structs import replace
 
 from streamad.records import Slot
+from streamad.records.addresses import ADDRESS, addresses_in
 
-EMAIL = re.compile(r"[\w.+%'-]{1,64}@[\w-]+(?:\.[\w-]+)+")
-_LABELLED = re.compile(rf"(?i)(?:(?:electronic address|e-?mail)\s?:\s?)?{EMAIL.pattern}\.?")
+_LABELLED = re.compile(rf"(?i)(?:(?:electronic address|e-?mail)\s?:\s?)?{ADDRESS.pattern}\.?")
 
 
 def move_emails(authors: tuple[Slot, ...]) -> tuple[Slot, ...]:
@@ -18,7 +18,7 @@ def move_emails(authors: tuple[Slot, ...]) -> tuple[Slot, ...]:
     Sources repeat the corresponding author's address under other authors, and a wrong address
     would join two people.
     """
-    found = [EMAIL.findall(t) if "@" in (t := " ".join(a.affiliations)) else [] for a in authors]
+    found = [addresses_in(" ".join(author.affiliations)) for author in authors]
     if not any(found):
         return authors
     claims = [[e for e in own if _names(e, a)] for a, own in zip(authors, found, strict=True)]
@@ -49,7 +49,7 @@ def with_correspondence(authors: list[Slot], address: str) -> list[Slot]:
     """Apply Scopus's ``name; place; email: address``, which may repeat for several authors."""
     authors, name = list(authors), ""
     for part in address.split(";")[:60]:
-        if email := EMAIL.search(part):
+        if email := ADDRESS.search(part):
             if (at := position_of(name, authors)) is not None:
                 authors[at] = replace(authors[at], email=email[0])
             name = ""

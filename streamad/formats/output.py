@@ -14,7 +14,7 @@ from typing import BinaryIO
 import msgspec
 
 from streamad.errors import UsageError
-from streamad.records.privacy import without_addresses
+from streamad.records.addresses import without_addresses
 
 Row = tuple[str, int, str, str | None, str]
 COLUMNS = ("record_id", "position", "name", "author_id", "status")

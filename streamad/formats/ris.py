@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from msgspec.structs import replace
 
 from streamad.errors import StreamadError
-from streamad.formats.contacts import EMAIL, position_of, with_correspondence
+from streamad.formats.contacts import position_of, with_correspondence
 from streamad.formats.entries import (
     converted,
     find_doi,
@@ -19,6 +19,7 @@ from streamad.formats.entries import (
 )
 from streamad.formats.source import Source
 from streamad.records import Incoming, Record, Slot, limits
+from streamad.records.addresses import ADDRESS
 from streamad.records.dates import find_year
 
 _TAGGED = re.compile(r"([A-Z][A-Z0-9])\s{1,3}[-–](?:\s+|$)(.*)|(ER)\s*$")
@@ -122,12 +123,12 @@ def _with_notes(authors: list[Slot], tags: dict[str, list[str]]) -> list[Slot]:
             authors[0] = _at_address(authors[0], address)
     elif len(unowned) == 1 and tags["DB"] == ["Scopus"]:
         # Scopus lists every author's affiliation once, so a single one is everybody's.
-        return [_at_address(author, EMAIL.sub("", unowned[0])) for author in authors]
+        return [_at_address(author, ADDRESS.sub("", unowned[0])) for author in authors]
     return authors
 
 
 def _at_address(author: Slot, address: str) -> Slot:
-    email = found[0] if (found := EMAIL.search(address)) else ""
-    place = " ".join(EMAIL.sub("", address).split()).strip(" ,;")
+    email = found[0] if (found := ADDRESS.search(address)) else ""
+    place = " ".join(ADDRESS.sub("", address).split()).strip(" ,;")
     places = (*author.affiliations, place) if place else author.affiliations
     return replace(author, affiliations=places, email=author.email or email)

@@ -10,8 +10,6 @@ from streamad.kafka.topics import INPUTS
 from streamad.settings import Settings
 from streamad.store import Store
 
-_SILENT_SECONDS = 15.0
-
 
 def wait_until_settled(settings: Settings, store: Store, report: Callable[[str], None]) -> None:
     """Return when no worker lags, and nothing is parked, due or unsent.
@@ -41,7 +39,7 @@ def _outstanding(lag: dict[str, int], store: Store) -> str:
         waiting = "parked mentions to settle"
     else:
         return ""
-    alive = {b.kind for b in store.health.workers() if time.time() - b.time < _SILENT_SECONDS}
+    alive = store.health.living_kinds()
     if absent := [kind for kind in INPUTS if kind not in alive]:
         waiting += f"; no {' or '.join(absent)} worker is running on this store"
     return waiting

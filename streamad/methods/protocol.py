@@ -10,7 +10,7 @@ from streamad.records import Record
 
 
 class RecordLookup(Protocol):
-    """Look-ups for a method. Each call is one round trip, so ask for a whole batch at once."""
+    """What a method may read. Each call is one round trip, so ask for a whole batch at once."""
 
     def evidence(self, record_ids: Sequence[str]) -> list[bytes]:
         """Each record's packed evidence; empty for a record that has just been deleted."""
@@ -23,10 +23,17 @@ class RecordLookup(Protocol):
 
 
 class Method(Protocol):
-    """Every call takes many blocks and answers for each, in order.
+    """A way to decide which mentions of a block are one person.
 
-    The stages hold every answer to the hard rules and pins, and give clusters their ids.
+    Every call takes many blocks and answers for each, in order. The stages hold every answer to the
+    constraints, and give clusters their ids.
     """
+
+    links_blocks: bool
+    """Whether the stages should also link its authors across blocks."""
+
+    def prepare(self, blocks: Sequence[Block], lookup: RecordLookup) -> None:
+        """Do ahead of need whatever makes the next ``assign`` to these blocks quick."""
 
     def assign(
         self, arrivals: Sequence[tuple[Block, Sequence[Mention]]], lookup: RecordLookup

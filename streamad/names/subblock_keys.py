@@ -1,7 +1,7 @@
-"""Where a name belongs within its block, as a short text that is stored with its mentions.
+"""Sub-block keys: where a name belongs within its block, as a short text stored with its mentions.
 
-With it, a process that has just read a block parses only the names that a newcomer could match.
-A change in what it holds is a new FEATURE_VERSION.
+With them, a process that has just read a block parses only the names that a newcomer could match.
+A change in what they hold is a new FEATURE_VERSION.
 """
 
 from functools import lru_cache
@@ -10,25 +10,25 @@ from streamad.names.name import Name
 
 
 def given_form(name: Name) -> str:
-    """Within a block, kin share the first given name, or else all their initials."""
+    """A name's form within its block: its first given name, or else all its initials."""
     if name.initials_only:
         return ".".join(word[:1] for word in name.given)
     return name.given[0] if name.given else ""
 
 
 def lacks_given_name(name: Name) -> bool:
-    """Whether the name may meet any given name in its block."""
+    """Whether the name may match any given name in its block."""
     return name.initials_only or not name.given_keys
 
 
 @lru_cache(maxsize=20_000)
-def subblock_keys_of(name: Name) -> str:
-    """The kin key, then the given-name keys unless the name is vague. Never empty."""
-    return (
-        f"{given_form(name)}/{'' if lacks_given_name(name) else '/'.join(sorted(name.given_keys))}"
-    )
+def subblock_keys_of(name: Name, any_given_name: bool = False) -> str:
+    """The name's form, then its given-name keys unless any given name may match. Never empty."""
+    keys = () if any_given_name or lacks_given_name(name) else sorted(name.given_keys)
+    return f"{given_form(name)}/{'/'.join(keys)}"
 
 
 def read_subblock_keys(subblock_keys: str) -> tuple[str, list[str]]:
-    kin, _, keys = subblock_keys.partition("/")
-    return kin, keys.split("/") if keys else []
+    """The form and the given-name keys in a text from ``subblock_keys_of``."""
+    form, _, keys = subblock_keys.partition("/")
+    return form, keys.split("/") if keys else []

@@ -5,9 +5,10 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field
 
 from streamad.domain.block_state import BlockState
-from streamad.domain.constraints import Claims, broken_rule
+from streamad.domain.constraints import broken_rule
 from streamad.errors import StreamadError
 from streamad.store import Store
+from streamad.store.authors import successor_in
 from streamad.store.blocks import Blocks
 from streamad.store.keys import ALL_SHARDS, shard_of
 
@@ -67,10 +68,9 @@ class Check:
         store = self.store
         names = list(store.blocks.all_metas(shard))
         listings = store.authors.all_listings(shard)
-        homeless = {a: home for a, home in listings.items() if home and not home.startswith(">")}
+        homeless = {a: home for a, home in listings.items() if home and not successor_in(home)}
         self.seen["authors"] += len(homeless)
-        due = store.connection.call("ZRANGE", store.connection.keys.table(shard, "due"), 0, -1)
-        scheduled = {focus.decode() for focus in due}
+        scheduled = store.schedule.all_blocks(shard)
         for start in range(0, len(names), _AT_ONCE):
             states = Blocks(store.connection, 0).load(names[start : start + _AT_ONCE])
             heads = store.records.heads(r for state in states.values() for r in state.entries)
@@ -108,7 +108,7 @@ class Check:
                 yield f"author {author} has mentions here, but is not listed as living here"
             if rule := broken_rule(members):
                 yield f"author {author} breaks the {rule} rule"
-            if any(m.barred for m in members) and author in Claims(members).barred:
+            if any(author in m.barred for m in members):
                 yield f"author {author} has a mention that a curator barred from it"
         if any(mention.pinned for mention in block.parked.values()):
             yield "a pinned mention is parked"
@@ -130,7 +130,7 @@ class Check:
                 yield f"it uses author {author}, whose home block does not know"
 
     def _forwards(self, listings: dict[str, str]) -> Iterator[str]:
-        successors = {a: to[1:] for a, to in listings.items() if to.startswith(">")}
+        successors = {a: to for a, listing in listings.items() if (to := successor_in(listing))}
         known = self.store.authors.listings(successors.values())
         yield from (
             f"author {a} forwards to {to}, which is unknown"

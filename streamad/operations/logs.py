@@ -2,12 +2,12 @@
 
 import json
 import logging
-import re
 import traceback
 from datetime import UTC, datetime
 
+from streamad.records.addresses import ADDRESS
+
 _STANDARD = {*vars(logging.makeLogRecord({})), "message", "asctime", "format"}
-_EMAIL = re.compile(r"[\w.+-]{1,64}@[\w-]+\.[\w.-]+")
 _REPEAT_SECONDS = 30.0
 
 
@@ -27,7 +27,7 @@ class _JsonLines(logging.Formatter):
         if record.exc_info:
             entry["error"] = "".join(traceback.format_exception(*record.exc_info))
         # An exception's text can quote a record.
-        hidden = {k: _EMAIL.sub("<e-mail>", v) for k, v in entry.items() if isinstance(v, str)}
+        hidden = {k: ADDRESS.sub("<e-mail>", v) for k, v in entry.items() if isinstance(v, str)}
         return json.dumps(entry | hidden, default=str)
 
 

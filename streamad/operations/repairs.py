@@ -3,14 +3,14 @@
 from collections.abc import Callable, Iterable
 from contextlib import closing
 
+from streamad.batch.inline import assign_routed
 from streamad.batch.run import Run
 from streamad.batch.shard_pool import ShardPool
-from streamad.domain.events import DeadLetter, OutboxEntry, messages
+from streamad.domain.events import DeadLetter
 from streamad.operations import resend as resending
 from streamad.records import Incoming
 from streamad.stages import Engine, assignment, blocking
 from streamad.store.keys import ALL_SHARDS
-from streamad.store.outbox import is_routed
 
 
 def resend(engine: Engine, announced: Iterable[list[bytes]], report: Callable[[int], None]) -> int:
@@ -19,7 +19,7 @@ def resend(engine: Engine, announced: Iterable[list[bytes]], report: Callable[[i
     known = resending.traces(engine.store, announced)
     done = 0
     for record_ids in resending.record_batches(engine.store, known):
-        _assign(engine, resending.reissue(engine, record_ids, known))
+        assign_routed(engine, resending.reissue(engine, record_ids, known))
         done += len(record_ids)
         report(done)
     for shard in ALL_SHARDS:
@@ -45,7 +45,7 @@ def replay(engine: Engine, letters: Iterable[DeadLetter]) -> list[DeadLetter]:
             incoming = Incoming(letter.original, letter.source, arrival=(milliseconds, offset))
             routed = blocking.route_and_report(engine, [incoming])
             again = routed.rejected
-            _assign(engine, routed.outbox_entries)
+            assign_routed(engine, routed.outbox_entries)
         failed += again
         if all(other.event_id != letter.event_id for other in again):
             engine.store.dead_letters.remove([letter.event_id])
@@ -53,13 +53,7 @@ def replay(engine: Engine, letters: Iterable[DeadLetter]) -> list[DeadLetter]:
     return failed
 
 
-def _assign(engine: Engine, outbox_entries: list[OutboxEntry]) -> None:
-    if routed := [outbox_entry for outbox_entry in outbox_entries if is_routed(outbox_entry)]:
-        assignment.assign(engine, [message.value for message in messages(routed)])
-        engine.store.outbox.clear(routed)
-
-
 def _settle_unless_workers_do(engine: Engine) -> None:
-    if not any(beat.kind == "recluster" and beat.alive for beat in engine.store.health.workers()):
+    if "recluster" not in engine.store.health.living_kinds():
         with closing(ShardPool(engine)) as pool:
             Run(engine, pool).settle()

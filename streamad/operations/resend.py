@@ -13,15 +13,11 @@ import msgspec
 from msgspec import Struct, structs
 
 from streamad.domain.block_state import BlockEntry
-from streamad.domain.events import (
-    Arrival,
-    OutboxEntry,
-    Update,
-    assignment_message,
-    next_seq,
-    timestamp,
-)
+from streamad.domain.events import Update, timestamp
 from streamad.domain.mentions import Mention, Status
+from streamad.domain.messages import OutboxEntry, assignment_message
+from streamad.domain.placement import arrival_of
+from streamad.domain.seq import next_seq, revision_of
 from streamad.evidence import extract_evidence
 from streamad.records import Record
 from streamad.stages.engine import Engine
@@ -67,7 +63,7 @@ def traces(store: Store, announced: Iterable[list[bytes]]) -> dict[str, Trace]:
         events = [decode(value) for value in values]
         heads = store.records.heads(event.record_id for event in events)
         for e in events:
-            note(e.record_id, heads.get(e.record_id, _UNKNOWN), e.seq >> 32, [e.position])
+            note(e.record_id, heads.get(e.record_id, _UNKNOWN), revision_of(e.seq), [e.position])
     for entries in _all_entries(store):
         heads = store.records.heads(entry.record for _, entry in entries)
         for focus, entry in entries:
@@ -141,10 +137,7 @@ def _revision(
                 reread or extract_evidence([content], engine.model.background.is_common)[0].mentions
             )
             mentions = [m for m in reread if m.position in positions]
-        arrivals = tuple(
-            Arrival(m.position, m.name, m.given, m.family, m.slot, m.own, m.author)
-            for m in mentions
-        )
+        arrivals = tuple(arrival_of(m, m.author) for m in mentions)
         revision.updates.append(Update(focus, record, number, arrivals, reordered=intact))
 
     now = engine.clock()

@@ -4,30 +4,33 @@ import hashlib
 import time
 from collections.abc import Sequence
 from dataclasses import dataclass, field
+from typing import NamedTuple
 
 from msgspec import structs
 
-from streamad.domain.events import (
-    Arrival,
-    DeadLetter,
-    OutboxEntry,
-    Update,
-    assignment_message,
-    next_seq,
-    timestamp,
-)
+from streamad.domain.events import Arrival, DeadLetter, Update, timestamp
 from streamad.domain.mentions import Mention, Status
+from streamad.domain.messages import OutboxEntry, assignment_message
+from streamad.domain.placement import arrival_of
+from streamad.domain.revisions import only_reordered
+from streamad.domain.seq import next_seq
 from streamad.errors import RecordError
 from streamad.evidence import RecordEvidence, extract_evidence
 from streamad.records import Incoming, Record
-from streamad.records.parsing import parse_record, record_json
+from streamad.records.parsing import parse_incoming, record_json
 from streamad.records.privacy import fit_to_keep, with_clean_names
 from streamad.stages.engine import Engine
 from streamad.stages.failures.bisect import bisect_failures, dead_letter
 from streamad.stages.failures.poison import REASON, Span, with_crash_guard
 from streamad.store.records import RecordHead, Revision
 
-_Version = tuple[Record, tuple[int, int], Incoming]
+
+class _Version(NamedTuple):
+    """One version of a record, when it arrived, and the bytes that it came as."""
+
+    record: Record
+    arrival: tuple[int, int]
+    incoming: Incoming
 
 
 @dataclass
@@ -43,7 +46,7 @@ class Routed:
 def route(
     engine: Engine, batch: Sequence[Incoming], spans: Sequence[Span] = ()
 ) -> list[OutboxEntry]:
-    """Commit a batch and return its parcels. Repeating a batch changes nothing.
+    """Commit a batch and return its outbox entries. Repeating a batch changes nothing.
 
     Given the batch's ``spans``, a record that keeps killing the process becomes a dead letter.
     """
@@ -52,14 +55,15 @@ def route(
     def work(part: Sequence[Incoming]) -> None:
         outbox_entries.extend(route_and_report(engine, part).outbox_entries)
 
-    killers = with_crash_guard(engine.store, "blocking", spans, batch, work)
+    poison = with_crash_guard(engine.store, "blocking", spans, batch, work)
     now = engine.clock()
     return outbox_entries + engine.store.dead_letters.add(
-        _letter(each, REASON, now) for each in killers
+        _letter(each, REASON, now) for each in poison
     )
 
 
 def route_and_report(engine: Engine, batch: Sequence[Incoming]) -> Routed:
+    """Parse a batch and commit its records. Whatever is unusable becomes a dead letter."""
     engine.prepare()
     routed = Routed()
     problems: list[tuple[Incoming, str]] = []
@@ -69,15 +73,13 @@ def route_and_report(engine: Engine, batch: Sequence[Incoming]) -> Routed:
         found, bad = [], []
         for incoming in part:
             try:
-                if incoming.problem:
-                    raise RecordError(incoming.problem)
-                found.append((parse_record(incoming.value), incoming))
+                found.append((parse_incoming(incoming), incoming))
             except RecordError as error:
                 bad.append((incoming, str(error)))
         problems.extend(bad)
         for record, incoming in found:
             arrival = incoming.arrival or arrival_now()
-            versions.setdefault(record.id, []).append((record, arrival, incoming))
+            versions.setdefault(record.id, []).append(_Version(record, arrival, incoming))
 
     problems += bisect_failures(batch, parse)
     crashed = bisect_failures(
@@ -106,19 +108,26 @@ def arrival_now() -> tuple[int, int]:
 
 
 def _commit(engine: Engine, versions: dict[str, list[_Version]], routed: Routed) -> None:
+    """Commit each record's newest version, again if another writer changed it first."""
     waiting = list(versions)
     while waiting:
         heads = engine.store.records.heads(waiting)
-        revisions = [r for i in waiting if (r := _revise(i, heads.get(i), versions[i]))]
-        _describe(engine, [revision for revision in revisions if revision.content])
+        steps = [step for i in waiting if (step := _revise(i, heads.get(i), versions[i]))]
+        _fill_in(engine, [(revision, record) for revision, record in steps if record])
+        revisions = [revision for revision, _ in steps]
         outbox_entries, waiting = engine.store.records.commit(revisions)
         routed.outbox_entries += outbox_entries
         refused = set(waiting)
         routed.changed += sum(bool(r.content) and r.record_id not in refused for r in revisions)
 
 
-def _revise(record_id: str, before: RecordHead | None, versions: list[_Version]) -> Revision | None:
-    """The step from the stored version to the newest of these, if there is one to take."""
+def _revise(
+    record_id: str, before: RecordHead | None, versions: list[_Version]
+) -> tuple[Revision, Record | None] | None:
+    """The step from the stored head to the newest of these versions, if there is one to take.
+
+    Also returns that version, unless its content is what the store already has.
+    """
     head, content = before, None
     for record, arrival, _ in versions:
         if head and _is_older(record.updated_at, arrival, head):
@@ -129,18 +138,20 @@ def _revise(record_id: str, before: RecordHead | None, versions: list[_Version])
             # Each version counts, so that revisions do not depend on how records were batched.
             number = head.revision + 1 if head else 1
             head, content = RecordHead(number, digest, updated_at, arrival, record.deleted), record
-        elif updated_at != head.updated_at:
+        elif (updated_at, arrival) != (head.updated_at, head.arrival):
+            # The same content again. Its later arrival refuses older versions that come late.
             head = structs.replace(head, updated_at=updated_at, arrival=arrival)
     if head is None or head is before:
         return None
     if before and head.digest == before.digest:
         # Changed and changed back. The later arrival refuses a late copy of the version between.
         dated = structs.replace(before, updated_at=head.updated_at, arrival=head.arrival)
-        return Revision(record_id, before, dated)
-    return Revision(record_id, before, head, content)
+        return Revision(record_id, before, dated), None
+    return Revision(record_id, before, head), content
 
 
 def _is_older(updated_at: str, arrival: tuple[int, int], head: RecordHead) -> bool:
+    """Compare by the source's dates if both have one and they differ, and else by arrival."""
     if updated_at and head.updated_at and updated_at != head.updated_at:
         return updated_at < head.updated_at
     return arrival < head.arrival
@@ -153,13 +164,11 @@ def _digest(record: Record) -> bytes:
     return hashlib.blake2b(record_json(undated), digest_size=12).digest()
 
 
-def _describe(engine: Engine, revisions: list[Revision]) -> None:
-    """Fill in each revision's evidence, its updates for the blocks, and its own events."""
-    records = [
-        with_clean_names(r.content) if r.content and not r.head.deleted else Record(r.record_id)
-        for r in revisions
-    ]
-    readings = extract_evidence(records, engine.model.background.is_common) if records else []
+def _fill_in(engine: Engine, steps: list[tuple[Revision, Record]]) -> None:
+    """Give each revision its content without addresses, its evidence, updates and events."""
+    revisions = [revision for revision, _ in steps]
+    records = [Record(r.id) if r.deleted else with_clean_names(r) for _, r in steps]
+    extracted = extract_evidence(records, engine.model.background.is_common) if records else []
     replaced = {r.record_id: r.before for r in revisions if r.before and r.before.blocks}
     old_records = dict(zip(replaced, engine.store.records.get(list(replaced)), strict=True))
     entries = engine.store.blocks.entries(
@@ -167,33 +176,32 @@ def _describe(engine: Engine, revisions: list[Revision]) -> None:
     )
     authors = {m.key: m.author for entry in entries.values() for m in entry.mentions}
     now = engine.clock()
-    for revision, record, reading in zip(revisions, records, readings, strict=True):
-        revision.content, revision.evidence = fit_to_keep(record), reading.evidence
+    for revision, record, evidence in zip(revisions, records, extracted, strict=True):
+        revision.content, revision.evidence = fit_to_keep(record), evidence.packed
         old = old_records.get(record.id)
-        reordered = old is not None and _in_any_order(old) == _in_any_order(revision.content)
-        _route(revision, record, reading, authors, reordered, now)
-
-
-def _in_any_order(record: Record) -> Record:
-    authors = sorted(record.authors, key=structs.astuple)
-    return structs.replace(record, authors=tuple(authors), updated_at="")
+        reordered = old is not None and only_reordered(old, revision.content)
+        _route(revision, record, evidence, authors, reordered, now)
 
 
 def _route(
     revision: Revision,
     record: Record,
-    reading: RecordEvidence,
+    evidence: RecordEvidence,
     authors: dict[tuple[str, int], str | None],
     reordered: bool,
     now: float,
 ) -> None:
+    """Make an update for each block that the record is in or has left.
+
+    ``authors`` has the author at each position of the old version.
+    """
     number, count = revision.head.revision, len(record.authors)
     old_blocks = revision.before.blocks if revision.before else ()
     blocks = [""] * count
     arrivals: dict[str, list[Arrival]] = {focus: [] for focus in old_blocks if focus}
-    for m in reading.mentions:
-        focus = blocks[m.position] = reading.names[m.position].focus
-        arrival = Arrival(m.position, m.name, m.given, m.family, m.slot, m.own, authors.get(m.key))
+    for m in evidence.mentions:
+        focus = blocks[m.position] = evidence.names[m.position].focus
+        arrival = arrival_of(m, authors.get(m.key))
         arrivals.setdefault(focus, []).append(arrival)
     dropped: dict[str, list[int]] = {}
     for position in range(count, len(old_blocks)):

@@ -14,7 +14,7 @@ _STEP_MENTIONS = 3000
 
 
 class CacheWarmer:
-    """For an engine that assigns, and has nothing else to do. It changes no block."""
+    """Reads large blocks into the cache of an idle assignment engine. It changes no block."""
 
     def __init__(self, least: int = 0, below: int = 2**62) -> None:
         self._sizes = range(least, below)
@@ -42,7 +42,6 @@ def _ready(engine: Engine, focus_names: Sequence[str]) -> None:
 
     def work(part: Sequence[str]) -> None:
         states = engine.store.blocks.load(part).values()
-        if engine.settings.method == "profile":
-            engine.profiles.prepare([state.block for state in states], engine.lookup)
+        engine.method.prepare([state.block for state in states], engine.lookup)
 
     bisect_failures(focus_names, work)

@@ -1,36 +1,28 @@
-"""What the stages share: the store, the method, and the one way to change blocks."""
+"""What the stages share: the store, the model, the method and the block editor."""
 
 from __future__ import annotations
 
 import time
-from collections.abc import Callable, Iterable, Sequence
-from contextlib import nullcontext
+from collections.abc import Callable, Sequence
 from functools import cached_property
 from typing import TYPE_CHECKING
 
-from streamad.domain.edits import Edit
-from streamad.domain.events import OutboxEntry
 from streamad.domain.mentions import Mention
-from streamad.domain.triggers import update_triggers
 from streamad.methods import load_method, split_method
 from streamad.records import Record
 from streamad.settings import Settings
+from streamad.stages.editor import BlockEditor
 from streamad.store import Store
-from streamad.store.block_writes import commit_edits
 from streamad.store.blocks import Blocks
-from streamad.store.keys import new_author_id
 
 if TYPE_CHECKING:
     from streamad.methods.profile import ProfileMethod
     from streamad.methods.protocol import Method
     from streamad.model import Model
 
-_POLITE_ATTEMPTS = 2
-_WAIT_SECONDS = 0.01
-
 
 class StoredRecords:
-    """A method's view of the store."""
+    """The store as a method's ``RecordLookup``."""
 
     def __init__(self, store: Store) -> None:
         self._records = store.records
@@ -49,7 +41,10 @@ class StoredRecords:
 
 
 class Engine:
-    """One thread at a time may use an engine. Any number of engines may share a store."""
+    """The parts that a stage works with. The model and the method load when first used.
+
+    One thread at a time may use an engine. Any number of engines may share a store.
+    """
 
     def __init__(
         self, store: Store, settings: Settings, clock: Callable[[], float] = time.time
@@ -59,6 +54,7 @@ class Engine:
         self.settings = settings
         self.clock = clock
         self.lookup = StoredRecords(store)
+        self.editor = BlockEditor(store, settings, clock)
 
     @cached_property
     def model(self) -> Model:
@@ -75,9 +71,11 @@ class Engine:
 
     @cached_property
     def profiles(self) -> ProfileMethod:
-        """Our own method, which explains placements and links blocks."""
+        """Our own method, which explains and compares even where another one assigns."""
         from streamad.methods.profile import ProfileMethod
 
+        if isinstance(self.method, ProfileMethod):
+            return self.method
         return ProfileMethod(self.model, self.settings.threshold)
 
     def sibling(self) -> Engine:
@@ -91,52 +89,3 @@ class Engine:
     def prepare(self) -> None:
         """Load the model and the method now, so that a wrong setting fails before any work."""
         _ = self.method
-
-    def edit_blocks(
-        self, focus_names: Iterable[str], change: Callable[[list[Edit]], None]
-    ) -> list[OutboxEntry]:
-        """Apply ``change`` to the blocks as they now are, and commit; return the parcels.
-
-        ``change`` is called again for any block that another writer changed first. It must not
-        load blocks. A writer that keeps losing asks the others to wait, so none starves.
-        """
-        outbox_entries: list[OutboxEntry] = []
-        waiting = list(dict.fromkeys(focus_names))
-        attempts = 0
-        while waiting:
-            with self.store.blocks.hold(waiting) if attempts >= _POLITE_ATTEMPTS else nullcontext():
-                stale, held = self._attempt(waiting, change, outbox_entries)
-            attempts += bool(stale)
-            if held and not stale:
-                time.sleep(_WAIT_SECONDS)
-            waiting = stale + held
-        return outbox_entries
-
-    def _attempt(
-        self,
-        focus_names: list[str],
-        change: Callable[[list[Edit]], None],
-        outbox_entries: list[OutboxEntry],
-    ) -> tuple[list[str], list[str]]:
-        """Returns the blocks that turned out stale, and those that another writer holds."""
-        states = self.store.blocks.load(focus_names)
-        held = sorted(self.store.blocks.held_by_others)
-        for focus in held:
-            del states[focus]
-        now = self.clock()
-        edits = [Edit(state, now, new_author_id) for state in states.values()]
-        try:
-            if edits:
-                change(edits)
-            for edit in edits:
-                edit.close()
-            changed = [edit for edit in edits if edit.changed]
-            for edit in changed:
-                update_triggers(edit, self.settings)
-            enclosed, refused = commit_edits(self.store.connection, self.settings, changed)
-            outbox_entries += enclosed
-        finally:
-            for edit in edits:
-                if edit.state.version != edit.version:
-                    edit.roll_back()
-        return refused, held

@@ -5,18 +5,13 @@ from typing import NamedTuple
 
 import msgspec
 
+from streamad.domain.decisions import Home
 from streamad.errors import StreamadError
 from streamad.store.connection import Argument, Connection
 from streamad.store.keys import author_shard, by_shard, shard_of
 
+_FORWARD = ">"
 _LONGEST_FORWARD = 1000
-
-
-class Home(NamedTuple):
-    """A live author id, and the block that it belongs to."""
-
-    author: str
-    block: str
 
 
 class Spelling(NamedTuple):
@@ -31,13 +26,25 @@ class Spelling(NamedTuple):
 _decode_spelling = msgspec.json.Decoder(Spelling).decode
 
 
+def ended_listing(successor: str | None) -> str:
+    """The directory's value for an id that forwards to ``successor``, or with None is retired."""
+    return _FORWARD + successor if successor else ""
+
+
+def successor_in(listing: str) -> str | None:
+    """The id that a directory's value forwards to, if it is a forward."""
+    return listing[1:] if listing.startswith(_FORWARD) else None
+
+
 class Authors:
+    """The directory of author ids, and the index of the spellings that link blocks."""
+
     def __init__(self, connection: Connection) -> None:
         self._connection = connection
         self._key = connection.keys.table
 
     def listings(self, authors: Iterable[str]) -> dict[str, str]:
-        """For each id ever given: its home block, ">" and its successor, or "" if it is retired."""
+        """The directory's value for each id ever given: its home block, or an ``ended_listing``."""
         shards: dict[int, list[str]] = {}
         for author in set(authors):
             if (shard := author_shard(author)) is not None:
@@ -65,8 +72,8 @@ class Authors:
             onward = {}
             for start, author in trails.items():
                 listing = listings.get(author, "")
-                if listing.startswith(">"):
-                    onward[start] = listing[1:]
+                if successor := successor_in(listing):
+                    onward[start] = successor
                 elif listing:
                     homes[start] = Home(author, listing)
             if not (trails := onward):
@@ -75,7 +82,7 @@ class Authors:
 
     def retire_lost_successors(self, shard: int) -> None:
         """End the forwards whose successor another node of a cluster has forgotten."""
-        successors = {to[1:] for to in self.all_listings(shard).values() if to.startswith(">")}
+        successors = set(filter(None, map(successor_in, self.all_listings(shard).values())))
         self._connection.calls(
             ("HSETNX", self._key(home, "authors"), author, "")
             for author in successors - self.listings(successors).keys()

@@ -5,10 +5,12 @@ from collections.abc import Sequence
 import msgspec
 
 from streamad.domain.edits import Edit
-from streamad.domain.events import Message, OutboxEntry, Trigger, event_message
+from streamad.domain.events import Trigger
 from streamad.domain.mentions import Mention
+from streamad.domain.messages import Message, OutboxEntry, event_message
 from streamad.domain.triggers import due_at, parked_limit
 from streamad.settings import Settings
+from streamad.store.authors import ended_listing
 from streamad.store.blocks import version_bytes
 from streamad.store.connection import Argument, Connection
 from streamad.store.keys import Keys, shard_of
@@ -128,7 +130,7 @@ def _write_authors(transaction: Transaction, edit: Edit) -> None:
     for author in edit.created:
         transaction.gather("HSET", "authors", author, edit.block.focus)
     for author, successor in edit.ended.items():
-        transaction.gather("HSET", "authors", author, f">{successor}" if successor else "")
+        transaction.gather("HSET", "authors", author, ended_listing(successor))
     transaction.counts["authors"] += len(edit.created) - len(edit.ended)
 
 

@@ -213,7 +213,7 @@ class Blocks:
 
 def _weight(state: BlockState) -> int:
     authors, entries = len(state.block.authors), len(state.entries)
-    return _BLOCK_BYTES + _AUTHOR_BYTES * authors + _ENTRY_BYTES * entries + state.block.memo_bytes
+    return _BLOCK_BYTES + _AUTHOR_BYTES * authors + _ENTRY_BYTES * entries + state.block.cache_bytes
 
 
 def _array(count: int, values: bytes) -> bytes:
@@ -227,7 +227,7 @@ def _refresh(state: BlockState, header: bytes, whole: bool, count: int, packed: 
     state.meta = _decode_meta(header[VERSION_DIGITS:]) if header else Meta()
     if not state.entries:
         state.entries = {entry.record: entry for entry in entries}
-        state.block.extend([mention for entry in entries for mention in entry.mentions])
+        state.block.add(*[mention for entry in entries for mention in entry.mentions])
         return
     # Entries that did not change are left alone, and with them the profiles derived from them.
     for entry in entries:

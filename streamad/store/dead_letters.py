@@ -4,7 +4,8 @@ from collections.abc import Iterable, Iterator
 
 import msgspec
 
-from streamad.domain.events import DeadLetter, OutboxEntry, event_message
+from streamad.domain.events import DeadLetter
+from streamad.domain.messages import OutboxEntry, event_message
 from streamad.store.connection import Connection
 from streamad.store.keys import ALL_SHARDS, shard_of
 from streamad.store.outbox import add_to_outbox

@@ -20,6 +20,7 @@ class Heartbeat(Struct, frozen=True):
 
     @property
     def alive(self) -> bool:
+        """False once the worker counts as silent. Every check of a worker uses this."""
         return time.time() - self.time < _SILENT_SECONDS
 
 
@@ -35,6 +36,10 @@ class Health:
     def leave(self, worker_id: str) -> None:
         """A worker that stops in good order is not reported as silent."""
         self._connection.call("HDEL", self._key, worker_id)
+
+    def living_kinds(self) -> set[str]:
+        """The kinds of worker that are at work on this store."""
+        return {beat.kind for beat in self.workers() if beat.alive}
 
     def workers(self) -> list[Heartbeat]:
         """The latest heartbeat of each worker heard from within the hour."""

@@ -7,7 +7,7 @@ from collections.abc import Collection, Iterable, Iterator, Sequence
 import msgspec
 import zstandard
 
-from streamad.domain.events import Message, OutboxEntry
+from streamad.domain.messages import Message, OutboxEntry
 from streamad.store.connection import Connection
 from streamad.store.keys import Table
 from streamad.store.transaction import Transaction

@@ -7,7 +7,8 @@ import msgspec
 import zstandard
 from msgspec import Struct
 
-from streamad.domain.events import Message, OutboxEntry, Update, update_message
+from streamad.domain.events import Update
+from streamad.domain.messages import Message, OutboxEntry, update_fragment
 from streamad.records import Record
 from streamad.store.connection import Connection
 from streamad.store.keys import shard_of
@@ -86,7 +87,7 @@ class Records:
                 _write(transaction, revision, compressor)
                 for update in revision.updates:
                     updates.setdefault(shard_of(update.block), []).append(update)
-            routed = [update_message(target, found) for target, found in updates.items()]
+            routed = [update_fragment(target, found) for target, found in updates.items()]
             enclosed = add_to_outbox(transaction, routed, routed=True)
             enclosed += add_to_outbox(
                 transaction, [event for each in group for event in each.events]

@@ -23,15 +23,23 @@ _decode_job = msgspec.msgpack.Decoder(LinkJob).decode
 
 
 class Schedule:
+    """The blocks that are due for reclustering, and the link jobs, each by its time."""
+
     def __init__(self, connection: Connection) -> None:
         self._connection = connection
         self._key = connection.keys.table
+        self._postponed = connection.keys.single("postponed-links")
 
     def due_blocks(self, shards: Sequence[int], until: float, limit: int) -> list[str]:
         """About ``limit`` of the blocks due by then, the longest overdue first."""
         return [member.decode() for member in self._due("due", shards, until, limit)]
 
+    def all_blocks(self, shard: int) -> set[str]:
+        """The blocks of a shard that are due at any time."""
+        return {f.decode() for f in self._connection.call("ZRANGE", self._key(shard, "due"), 0, -1)}
+
     def link_jobs(self, shards: Sequence[int], until: float, limit: int) -> list[LinkJob]:
+        """About ``limit`` of the link jobs due by then. They stay listed until ``finish``."""
         return [_decode_job(member) for member in self._due("linking", shards, until, limit)]
 
     def finish(self, jobs: Sequence[LinkJob]) -> None:
@@ -44,6 +52,18 @@ class Schedule:
 
     def postpone(self, focus: str, until: float) -> None:
         self._connection.call("ZADD", self._key(shard_of(focus), "due"), "XX", until, focus)
+
+    def postpone_link_job(self, job: LinkJob, until: float) -> None:
+        """Keep a job that failed out of the queue, so that nobody waits for it meanwhile."""
+        self._connection.call("ZADD", self._postponed, until, _encode(job))
+        self.finish([job])
+
+    def resume_link_jobs(self, now: float) -> None:
+        """Queue the postponed jobs whose time has come."""
+        for member in self._connection.call("ZRANGEBYSCORE", self._postponed, "-inf", now):
+            shard = shard_of(_decode_job(member).block)
+            self._connection.call("ZADD", self._key(shard, "linking"), now, member)
+            self._connection.call("ZREM", self._postponed, member)
 
     def _due(self, table: Table, shards: Sequence[int], until: float, limit: int) -> list[bytes]:
         each = limit // max(len(shards), 1) + 1

@@ -9,8 +9,14 @@ from msgspec.structs import replace
 from streamad.domain.mentions import Key, Mention
 from streamad.evidence import extract_evidence
 from streamad.evidence.extraction import persons
-from streamad.evidence.identifiers import EMAIL, KIND_SHIFT, ORCID, SAME_PAPER
-from streamad.evidence.packing import own_identifiers, with_identifiers
+from streamad.evidence.packing import (
+    EMAIL,
+    ORCID,
+    SAME_PAPER,
+    kind_of,
+    own_identifiers,
+    with_identifiers,
+)
 from streamad.model import Model
 from streamad.training.corpus import Corpus
 
@@ -44,7 +50,7 @@ def read_cases(corpus: Corpus, model: Model) -> list[Case]:
     for record, reading in zip(
         records, extract_evidence(records, model.background.is_common), strict=True
     ):
-        evidence[record.id] = reading.evidence
+        evidence[record.id] = reading.packed
         for mention in reading.mentions:
             if (focus := mention.parsed.focus) in focuses:
                 blocks.setdefault(focus, []).append(mention)
@@ -81,7 +87,7 @@ def _by_identifier(mentions: Iterable[Mention], kind: int) -> dict[Key, str]:
         mention.key: str(identifier)
         for mention in mentions
         for identifier in own_identifiers(mention.own)
-        if identifier >> KIND_SHIFT == kind
+        if kind_of(identifier) == kind
     }
 
 
@@ -94,7 +100,7 @@ def _by_email(mentions: Iterable[Mention]) -> dict[Key, str]:
 
 def _anonymous(mention: Mention) -> Mention:
     """Without the identifiers that are now its label."""
-    kept = [one for one in own_identifiers(mention.own) if one >> KIND_SHIFT == SAME_PAPER]
+    kept = [one for one in own_identifiers(mention.own) if kind_of(one) == SAME_PAPER]
     return replace(mention, own=with_identifiers(mention.own, kept))
 
 

@@ -11,7 +11,7 @@ from streamad.errors import RecordError, StreamadError
 from streamad.formats import read_files
 from streamad.names import parse_name
 from streamad.records import Record
-from streamad.records.parsing import parse_record
+from streamad.records.parsing import parse_incoming
 
 _LABEL_COLUMNS = ("record_id", "position", "person")
 _PAIR_COLUMNS = ("record_id_1", "position_1", "record_id_2", "position_2", "same")
@@ -57,9 +57,7 @@ def read_corpus(records_path: str, labels_path: str = "") -> Corpus:
 def _records(path: str) -> Iterator[Record]:
     for incoming in read_files([path]):
         try:
-            if incoming.problem:
-                raise RecordError(incoming.problem)
-            yield parse_record(incoming.value)
+            yield parse_incoming(incoming)
         except RecordError as error:
             raise StreamadError(f"{incoming.source}: {error}; mend or remove it") from None
 

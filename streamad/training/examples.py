@@ -113,7 +113,7 @@ class _Labeller:
         if not len(chosen):
             return
         a, b = pairs.a[chosen], pairs.b[chosen]
-        agreement = clusters.name_table.agree(clusters.lead[a], clusters.lead[b])[1]
+        agreement = clusters.name_agreement(a, b)[1]
         cases = np.zeros(len(clusters), np.int64)
         cases[row] = case
         same = counts[a].multiply(counts[b]).sum(axis=1) / (labelled[a] * labelled[b])

@@ -1,24 +1,28 @@
 """Who a record's authors would be. The deciding code answers, and nothing is written."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from typing import Literal
 
-from msgspec import Struct, structs
+from msgspec import Struct
 
 from streamad.domain.block_state import BlockState
 from streamad.domain.blocks import Block
-from streamad.domain.constraints import Claims
-from streamad.domain.decisions import Match
-from streamad.domain.mentions import Mention
+from streamad.domain.edits import Edit
+from streamad.domain.events import Arrival, Update
+from streamad.domain.placement import arrival_of, receive
+from streamad.domain.revisions import only_reordered
 from streamad.errors import UsageError
 from streamad.evidence import extract_evidence
 from streamad.methods.protocol import RecordLookup
-from streamad.names import compatible, fullest
+from streamad.names import fullest
 from streamad.records import Record
 from streamad.records.privacy import fit_to_keep, with_clean_names
 from streamad.stages import Engine
+from streamad.stages.assignment import match_and_place
+from streamad.stages.recluster.plan import apply_and_report, plan_settle
 
 MOST_AUTHORS = 500
+_NEW = "new"
 
 
 class Guess(Struct, frozen=True):
@@ -41,7 +45,7 @@ class DryRun(Struct, frozen=True):
 
 
 class _WithDraft:
-    """The store's papers, and one more that is not stored."""
+    """A ``RecordLookup`` of the stored records, and of one more that is not stored."""
 
     def __init__(self, stored: RecordLookup, record: Record, evidence: bytes) -> None:
         self._stored, self._record, self._evidence = stored, record, evidence
@@ -57,82 +61,55 @@ class _WithDraft:
 
 
 def dry_run(engine: Engine, record: Record) -> DryRun:
+    """Who the record's authors would be if it were sent now, as a new record or as an update."""
     if record.deleted or len(record.authors) > MOST_AUTHORS:
         raise UsageError(f"a dry run takes a live record with at most {MOST_AUTHORS} authors")
     record = with_clean_names(record)
-    (reading,) = extract_evidence([record], engine.model.background.is_common)
-    papers = _WithDraft(engine.lookup, fit_to_keep(record), reading.evidence)
-    arrivals: dict[str, list[Mention]] = {}
-    for mention in reading.mentions:
-        arrivals.setdefault(mention.parsed.focus, []).append(mention)
+    (evidence,) = extract_evidence([record], engine.model.background.is_common)
+    draft = fit_to_keep(record)
+    lookup = _WithDraft(engine.lookup, draft, evidence.packed)
+    reordered = only_reordered(engine.store.records.get([record.id])[0], draft)
+    arrivals: dict[str, list[Arrival]] = {}
+    for mention in evidence.mentions:
+        arrivals.setdefault(mention.parsed.focus, []).append(arrival_of(mention, None))
     guesses = [Guess(p, slot.name, "not_person") for p, slot in enumerate(record.authors)]
-    for focus, mentions in arrivals.items():
-        state = engine.store.blocks.load([focus])[focus]
-        matches = _decide(engine, state, mentions, papers)
-        for mention in mentions:
-            author, score, reason = matches[mention.position]
-            members = state.block.authors.get(author or "", {}).values()
-            guesses[mention.position] = Guess(
-                mention.position,
-                mention.name,
-                "existing" if author else "new",
-                author,
-                fullest(member.name for member in members) or None,
-                score if score is None else round(score, 4),
-                reason,
-            )
+    for focus, found in arrivals.items():
+        stored = engine.store.blocks.load([focus])[focus]
+        entry = stored.entries.get(record.id)
+        update = Update(
+            focus, record.id, entry.revision + 1 if entry else 1, tuple(found), (), reordered
+        )
+        for guess in _guesses(engine, stored, update, lookup):
+            guesses[guess.position] = guess
     return DryRun(record.id, guesses)
 
 
-def _decide(
-    engine: Engine, state: BlockState, mentions: list[Mention], papers: RecordLookup
-) -> dict[int, Match]:
-    """As on arrival; then, for those that would be parked, as when they are settled."""
-    # A copy, without any stored version of the record: the method keeps notes on what it is shown.
-    block, record = Block(state.block.focus), mentions[0].record
-    for other in state.block:
-        if other.record != record:
-            block.add(other)
-    entry = state.entries.get(record)
-    earlier = _earlier(list(entry.mentions) if entry else [], mentions)
-    mentions = [
-        structs.replace(m, barred=earlier[m.position].barred) if m.position in earlier else m
-        for m in mentions
-    ]
-    matches = {m.position: Match(None, None, "no_candidate") for m in mentions}
-
-    def offer(mention: Mention, match: Match) -> None:
-        if match.author:
-            claims = Claims(block.authors[match.author].values())
-            if rule := claims.conflict(Claims([mention])):
-                match = Match(None, match.score, f"rule_{rule}")
-        matches[mention.position] = match
-        block.add(structs.replace(mention, author=match.author))
-
-    if block.authors:
-        (answers,) = engine.method.assign([(block, mentions)], papers)
-        for mention, match in zip(mentions, answers, strict=True):
-            offer(mention, match)
-    for position, was in earlier.items():
-        if was.pinned:
-            matches[position] = Match(was.author, None, "curator")
-        elif was.author and (not matches[position].author or was.author not in block.authors):
-            matches[position] = Match(was.author, was.score, "kept")
-    if block.authors and not all(match.author for match in matches.values()):
-        for author, cluster in engine.method.settle([block], papers)[0]:
-            for mention, score in cluster:
-                if author and mention.record == record and not matches[mention.position].author:
-                    block.remove(mention)
-                    offer(mention, Match(author, score, "settled"))
-    return matches
-
-
-def _earlier(stored: list[Mention], mentions: list[Mention]) -> dict[int, Mention]:
-    """By position, what each mention is in the stored version of its record."""
-    earlier = {}
-    for new in mentions:
-        if alike := [old for old in stored if compatible(old.parsed, new.parsed)]:
-            best = max(alike, key=lambda old: (old.name == new.name, old.position == new.position))
-            earlier[new.position] = best
-            stored.remove(best)
-    return earlier
+def _guesses(
+    engine: Engine, stored: BlockState, update: Update, lookup: RecordLookup
+) -> Iterator[Guess]:
+    """Apply the update to a copy of its block, as the stages would, and settle what is parked."""
+    # A copy, because the method caches what it derives from a block, and the draft is not real.
+    state = BlockState(Block(update.block), stored.version, stored.meta)
+    for record, entry in stored.entries.items():
+        state.replace(record, entry)
+    edit = Edit(state, engine.clock(), lambda focus: _NEW)
+    pending = receive(edit, [update], engine.store.authors.resolve)
+    match_and_place([(edit, pending)], engine.method, lookup)
+    arrived = state.entries[update.record_id].mentions
+    if state.block.authors and not all(mention.author for mention in arrived):
+        plan = plan_settle(engine.method.settle([state.block], lookup)[0])
+        apply_and_report(edit, plan, edit.now, 0)
+    decided = {each.mention.position for each in pending}
+    for before in arrived:
+        mention = state.find(before.key) or before
+        if mention.author in (None, _NEW):
+            yield Guess(
+                before.position, before.name, "new", None, None, before.score, before.reason
+            )
+            continue
+        reason = mention.reason if mention.pinned or mention.position in decided else "kept"
+        members = stored.block.authors.get(mention.author or "", {}).values()
+        name = fullest(member.name for member in (*members, mention))
+        yield Guess(
+            mention.position, mention.name, "existing", mention.author, name, mention.score, reason
+        )

@@ -3,7 +3,6 @@
 from msgspec import Struct
 
 from streamad.domain.block_state import BlockState
-from streamad.domain.constraints import Claims
 from streamad.domain.mentions import Mention, Status, status_of
 from streamad.methods.profile.explanation import Candidate
 from streamad.names import fullest
@@ -107,7 +106,7 @@ def explain(engine: Engine, record_id: str, position: int) -> Why:
         summary.append(f"{how} this author across the blocks {', '.join([focus, *link.blocks])}.")
     elif mention.author and not now.author:
         summary.append("It is its author's only mention.")
-    if engine.settings.method != "profile":
+    if engine.method is not engine.profiles:
         summary.append("The evidence shown is that of the default method, which did not decide.")
     return Why(
         record_id=record_id,
@@ -182,11 +181,11 @@ def _link(engine: Engine, linked_author: LinkedAuthor, focus: str) -> Link | Non
 
 def _ruled_out(state: BlockState, mention: Mention) -> list[RuledOut]:
     """Curators' rules first, then the largest authors."""
-    mine, authors = Claims([mention]), state.block.authors
+    authors = state.block.authors
     rules = {
         author: rule
         for author in authors
-        if author != mention.author and (rule := state.claims(author).conflict(mine))
+        if author != mention.author and (rule := state.conflict(author, [mention]))
     }
     order = ("barred", "same_record", "pin", "name")
     first = sorted(rules, key=lambda a: (order.index(rules[a]), -len(authors[a]), a))

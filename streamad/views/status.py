@@ -7,7 +7,7 @@ from typing import NamedTuple, get_args
 from msgspec import Struct
 
 from streamad.domain.events import Reason
-from streamad.records.privacy import without_addresses
+from streamad.records.addresses import without_addresses
 from streamad.store import Store
 from streamad.store.health import Heartbeat
 from streamad.store.queries import ranked, review_count, some_dead_letters
@@ -106,11 +106,6 @@ def throughput(first: Sample, last: Sample) -> Throughput:
     seconds = max(last.time - first.time, 1e-3)
     records, mentions = last.records - first.records, last.mentions - first.mentions
     return Throughput(round(max(records, 0) / seconds, 1), round(max(mentions, 0) / seconds, 1))
-
-
-def living_kinds(store: Store) -> set[str]:
-    """The kinds of worker that are at work on this store."""
-    return {beat.kind for beat in store.health.workers() if beat.alive}
 
 
 def describe_status(store: Store, rate: Throughput | None, lag: Lag | None) -> Status:

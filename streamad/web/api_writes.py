@@ -9,8 +9,8 @@ from starlette.responses import Response
 from streamad import curation
 from streamad.errors import RecordError, UsageError
 from streamad.records import Incoming, Record, limits
+from streamad.records.addresses import without_addresses
 from streamad.records.parsing import parse_record
-from streamad.records.privacy import without_addresses
 from streamad.stages import Engine
 from streamad.store.corrections import Correction
 from streamad.views.blocks import find_block

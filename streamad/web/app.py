@@ -22,7 +22,7 @@ from streamad.errors import (
     UsageError,
 )
 from streamad.operations import metrics
-from streamad.records.privacy import without_addresses
+from streamad.records.addresses import without_addresses
 from streamad.web.api_reads import READS
 from streamad.web.api_writes import WRITES
 from streamad.web.guards import HEADERS, check_request

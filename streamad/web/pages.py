@@ -4,7 +4,7 @@ from msgspec import Struct
 from starlette.responses import RedirectResponse, Response
 
 from streamad.domain.events import Reason
-from streamad.records.privacy import without_addresses
+from streamad.records.addresses import without_addresses
 from streamad.store.queries import review_count
 from streamad.views import queues
 from streamad.views.authors import author_cards

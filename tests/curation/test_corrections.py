@@ -136,3 +136,26 @@ def test_corrections_that_make_no_sense_say_why(loaded):
     curation.assign(engine, [("reef0", 0)], None, "ann")
     with pytest.raises(UsageError, match=r"correction 2 .* undo it first"):
         curation.undo(engine, 1, "ann")
+
+
+def merged_wei_and_wu(pipeline):
+    pipeline.load(*papers("reef", 4, "Wei Wang"), *papers("reef", 4, "Wu Wang", 4))
+    curation.merge(pipeline.engine, [pipeline.author("reef0"), pipeline.author("reef4")], "ann")
+    pipeline.send(paper("wu", "reef", "Wu Wang"))
+    pipeline.send(paper("wei", "reef", "Wei Wang"))
+    pipeline.send(paper("wen", "reef", "Wen Wang"))
+    return pipeline.author("reef0")
+
+
+def test_after_a_merge_of_conflicting_names_new_papers_of_either_join(pipeline):
+    author = merged_wei_and_wu(pipeline)
+    assert pipeline.author("wu") == pipeline.author("wei") == author
+    pipeline.rebuild_all()
+    assert pipeline.author("wu") == pipeline.author("wei") == author != pipeline.author("wen")
+
+
+def test_such_papers_part_again_when_the_merge_is_undone(pipeline):
+    author = merged_wei_and_wu(pipeline)
+    curation.undo(pipeline.engine, None, "ann")
+    assert pipeline.author("wei") == pipeline.author("reef0") == author
+    assert pipeline.author("wu") == pipeline.author("reef4") != author

@@ -4,8 +4,7 @@ import numpy as np
 import pytest
 
 from streamad.evidence import extract_evidence, orcid_of
-from streamad.evidence.identifiers import EMAIL, KIND_SHIFT, SAME_PAPER
-from streamad.evidence.packing import own_identifiers
+from streamad.evidence.packing import EMAIL, SAME_PAPER, kind_of, own_identifiers
 from streamad.evidence.words import hashes
 from streamad.records import Record, Slot
 from tests.support.scholars import ORCIDS, model, person, word
@@ -17,13 +16,11 @@ def read(*authors, **fields):
 
 
 def held(reading, kind):
-    return [
-        {i for i in own_identifiers(m.own) if i >> KIND_SHIFT == kind} for m in reading.mentions
-    ]
+    return [{i for i in own_identifiers(m.own) if kind_of(i) == kind} for m in reading.mentions]
 
 
 def tokens(reading):
-    return set(np.frombuffer(reading.evidence, "<u4", offset=4).tolist())
+    return set(np.frombuffer(reading.packed, "<u4", offset=4).tolist())
 
 
 def test_only_persons_are_mentions_and_keep_their_positions():
@@ -37,7 +34,7 @@ def test_evidence_is_bounded_and_a_team_keeps_the_same_sample_in_any_order():
     words = tuple(word(random) for _ in range(3000))
     text = " ".join(words)
     huge = read(*team, title=text, abstract=text, venue=text, keywords=words, references=words)
-    assert len(huge.evidence) < 1200
+    assert len(huge.packed) < 1200
     assert tokens(read(*team)) == tokens(read(*reversed(team)))
 
 

@@ -3,6 +3,7 @@ from concurrent.futures import ThreadPoolExecutor
 from itertools import count
 
 from streamad.stages.recluster import stage as recluster
+from streamad.stages.recluster.manual import request_rebuild
 from streamad.store.keys import ALL_SHARDS
 from tests.support.pipeline import GROUPS, open_pipeline, paper, papers
 
@@ -29,7 +30,7 @@ def test_a_block_that_never_rests_completes_rebuilds_and_keeps_its_arrivals(pipe
         writers = [pool.submit(pour) for _ in range(2)]
         try:
             for _ in range(200):
-                recluster.request(pipeline.engine, [focus])
+                request_rebuild(pipeline.engine.editor, [focus])
                 done = len(completed(pipeline, focus))
                 recluster.step(pipeline.engine, ALL_SHARDS)
                 events = completed(pipeline, focus)

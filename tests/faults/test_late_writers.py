@@ -7,7 +7,7 @@ import pytest
 from streamad_workers.runtime import outbox_relay as relay
 from streamad_workers.runtime.superseded import repeats
 
-from streamad.domain.events import messages
+from streamad.domain.messages import messages
 from streamad.errors import StoreUnavailableError
 from streamad.kafka.topics import TOPICS, BrokerInfo
 from streamad.stages import assignment, blocking

@@ -10,7 +10,7 @@ import pytest
 from msgspec import structs
 
 from streamad import curation
-from streamad.domain.events import messages
+from streamad.domain.messages import messages
 from streamad.errors import StoreUnavailableError, StreamadError
 from streamad.stages import assignment, blocking
 from streamad.stages.recluster import stage as recluster

@@ -4,8 +4,9 @@ import json
 
 import pytest
 
+from streamad.records.addresses import addresses_in, without_addresses
 from streamad.records.parsing import parse_record, record_json
-from streamad.records.privacy import fit_to_keep, with_clean_names, without_addresses
+from streamad.records.privacy import fit_to_keep, with_clean_names
 
 
 def parsed(fields):
@@ -35,3 +36,11 @@ def test_no_field_of_a_kept_record_holds_an_address():
 @pytest.mark.parametrize("text", ["R&D @ home", "Precision@10", "Smith &amp; Sons, "])
 def test_other_text_is_left_as_it_is(text):
     assert without_addresses(text) == text
+
+
+@pytest.mark.parametrize("names", ["{ann,bo}", "[ann,bo]", "(ann, bo)"])
+def test_addresses_that_share_a_domain_are_found_and_removed(names):
+    text = f"Tide Lab, {names}@uni.example"
+    assert addresses_in(text) == ["ann@uni.example", "bo@uni.example"]
+    record = parsed({"id": "1", "authors": [{"name": "Ann Lee", "affiliations": [text]}]})
+    assert fit_to_keep(record).authors[0].affiliations == ("Tide Lab",)

@@ -6,8 +6,11 @@ from pathlib import Path
 import pytest
 
 import streamad
+from streamad import curation
+from streamad.batch.run import Run
+from streamad.batch.shard_pool import ShardPool
 from streamad.views.authors import describe_author
-from tests.support.pipeline import paper, papers
+from tests.support.pipeline import open_pipeline, paper, papers
 
 SHORT, LONG = "Lucía Barrantegui", "Barrantegui Olmedilla, Lucía"
 CASES = Path(__file__).parent.parent / "names" / "cases.jsonl"
@@ -102,3 +105,37 @@ def test_among_many_namesakes_only_the_one_with_shared_coauthors_is_scored(pipel
     pipeline.load(paper("swapped", "reef", "Yang Li"))
     assert pipeline.author("swapped") == pipeline.author("reef0")
     assert all(records == {"swapped", "reef0", "reef1", "reef2"} for records in compared)
+
+
+def test_an_orcid_does_not_link_a_conflicting_given_name_to_a_pinned_author(pipeline):
+    orcid = "0000-0002-1825-0097"
+    pipeline.load(paper("a", "reef", {"name": "Nora Winterhalt", "orcid": orcid}))
+    curation.confirm(pipeline.engine, [("a", 0)], "ann")
+    pipeline.load(paper("b", "ice", {"name": "Walter Dunmorrow", "orcid": orcid}))
+    pipeline.rebuild_all()
+    assert pipeline.author("a") != pipeline.author("b")
+
+
+@pytest.mark.parametrize("by_worker", [True, False])
+def test_a_link_job_that_raises_stops_nothing_and_is_done_later(pipeline, monkeypatch, by_worker):
+    def settle():
+        if by_worker:
+            pipeline.settle()
+        else:
+            Run(pipeline.engine, ShardPool(pipeline.engine)).settle()
+
+    pipeline.load(*papers("reef", 3, "William Stannerby"))
+    pipeline.send(paper("other", "reef", "Bill Stannerby"))
+    with monkeypatch.context() as patch:
+        patch.setattr(pipeline.engine.profiles, "compare", lambda *_: 1 / 0)
+        settle()
+    assert pipeline.author("other") not in (pipeline.author("reef0"), None)
+    pipeline.now += 61
+    pipeline.work() if by_worker else settle()
+    assert pipeline.author("other") == pipeline.author("reef0")
+
+
+def test_a_colon_after_the_methods_name_does_not_turn_linking_off(settings):
+    with open_pipeline(settings, method="profile:") as pipeline:
+        pipeline.load(*papers("reef", 3, SHORT), paper("other", "reef", LONG))
+        assert pipeline.author("other") == pipeline.author("reef0")

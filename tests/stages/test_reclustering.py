@@ -4,6 +4,7 @@ from itertools import count
 
 from streamad.domain.decisions import Placed
 from streamad.stages.recluster import stage as recluster
+from streamad.stages.recluster.manual import request_rebuild
 from streamad.store.keys import shard_of
 from tests.support.pipeline import open_pipeline, paper, papers, sets
 
@@ -132,7 +133,7 @@ def test_a_rebuild_keeps_what_arrived_and_left_meanwhile(pipeline, settings, mon
             assert other.author("late") == other.author("ice1") != survivor
 
         during_rebuild(pipeline, monkeypatch, act, all_in_one)
-        recluster.request(pipeline.engine, [BLOCK])
+        request_rebuild(pipeline.engine.editor, [BLOCK])
         recluster.recluster(pipeline.engine, [BLOCK])
     assert history(pipeline).count(("completed", "manual")) == 1
     assert {author for (_, at), (_, author, _) in pipeline.rows().items() if at == 0} == {survivor}
@@ -148,7 +149,7 @@ def test_a_newcomer_that_no_longer_fits_its_author_is_parked(pipeline, settings,
             assert other.author("late") == other.author("ice0")
 
         during_rebuild(pipeline, monkeypatch, act, all_in_one)
-        recluster.request(pipeline.engine, ["wang j"])
+        request_rebuild(pipeline.engine.editor, ["wang j"])
         recluster.recluster(pipeline.engine, ["wang j"])
     assert pipeline.author("ice0") == pipeline.author("reef0")
     assert pipeline.status("late") == "parked"
@@ -166,7 +167,7 @@ def test_a_writer_that_keeps_losing_gets_its_turn(pipeline, settings):
                 rival.assign(pipeline.route(paper(f"r{len(rival_turns)}", "reef")))
             edits[0].meta.epoch = 77
 
-        pipeline.engine.edit_blocks([BLOCK], change)
+        pipeline.engine.editor.edit([BLOCK], change)
     assert len(rival_turns) == 2
     assert pipeline.store.blocks.metas([BLOCK])[BLOCK].epoch == 77
 

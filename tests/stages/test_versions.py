@@ -108,3 +108,10 @@ def test_bad_input_becomes_a_dead_letter_and_the_rest_goes_on(pipeline):
     assert [e["stage"] for e in pipeline.events("dead-letters")] == ["blocking", "assignment"]
     assert {letter.original for letter in pipeline.store.dead_letters} == {b"{not json", b"[]"}
     assert pipeline.status("r") == "assigned"
+
+
+def test_a_version_sent_again_outranks_one_that_arrived_between(pipeline):
+    pipeline.send(paper("r", "reef", "Ada First"), arrival=(1000, 1))
+    pipeline.send(paper("r", "reef", "Ada First"), arrival=(1000, 3))
+    pipeline.send(paper("r", "reef", "Bo Between"), arrival=(1000, 2))
+    assert pipeline.rows()["r", 0][0] == "Ada First"

@@ -6,11 +6,12 @@ from collections import defaultdict
 from contextlib import contextmanager
 from dataclasses import replace
 
-from streamad.domain.events import messages
+from streamad.domain.messages import messages
 from streamad.operations.check import Check
 from streamad.records import Incoming
 from streamad.stages import Engine, assignment, blocking
 from streamad.stages.recluster import stage as recluster
+from streamad.stages.recluster.manual import request_rebuild
 from streamad.store import open_store
 from streamad.store.keys import ALL_SHARDS
 from streamad.views.rows import all_rows
@@ -100,7 +101,7 @@ class Pipeline:
 
     def rebuild_all(self):
         blocks = [focus for shard in ALL_SHARDS for focus in self.store.blocks.all_metas(shard)]
-        recluster.request(self.engine, blocks)
+        request_rebuild(self.engine.editor, blocks)
         self.settle()
 
     def events(self, topic="assignments"):

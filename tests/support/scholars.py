@@ -42,7 +42,7 @@ def career(label, name, papers, *, team=5, **slot):
 
 
 class Shelf:
-    """``deciding.Papers`` over some records, which counts the evidence that is fetched."""
+    """A ``RecordLookup`` over some records, which counts the evidence that is fetched."""
 
     def __init__(self, records):
         self.by_id = {record.id: record for record in records}
@@ -53,7 +53,7 @@ class Shelf:
 
     def evidence(self, record_ids):
         self.fetched += len(record_ids)
-        return [self.readings[record].evidence for record in record_ids]
+        return [self.readings[record].packed for record in record_ids]
 
     def records(self, record_ids):
         return [self.by_id[record] for record in record_ids]

@@ -1,7 +1,7 @@
 import pytest
 from streamad_workers.runtime.event_order import EventOrder
 
-from streamad.domain.events import Message
+from streamad.domain.messages import Message
 from streamad.store import open_store
 from streamad.store.outbox import add_to_outbox
 from streamad.store.transaction import Transaction

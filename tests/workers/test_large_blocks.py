@@ -1,6 +1,6 @@
 import json
 
-from streamad.domain.events import divided
+from streamad.domain.messages import divided
 from streamad.kafka.lag import consumer_lag
 from streamad.kafka.publishing import publish
 from streamad.stages.cache_warming import LARGE_BLOCK_SIZE

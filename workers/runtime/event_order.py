@@ -8,7 +8,7 @@ Everything else goes at once.
 from collections import defaultdict
 from collections.abc import Sequence
 
-from streamad.domain.events import Message, OutboxEntry
+from streamad.domain.messages import Message, OutboxEntry
 from streamad.store.outbox import Outbox, Place
 
 

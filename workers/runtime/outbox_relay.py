@@ -8,7 +8,7 @@ from itertools import chain
 
 from aiokafka import ConsumerRecord
 
-from streamad.domain.events import Message, OutboxEntry, messages
+from streamad.domain.messages import Message, OutboxEntry, messages
 from streamad.kafka.sending import Sender, partitioned
 from streamad.kafka.topics import BrokerInfo
 from streamad.store import Store

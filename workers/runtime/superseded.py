@@ -9,8 +9,10 @@ from collections.abc import Iterable
 import msgspec
 from msgspec import Struct, structs
 
-from streamad.domain.events import AssignmentEvent, Message, assignment_message, timestamp
+from streamad.domain.events import AssignmentEvent, timestamp
 from streamad.domain.mentions import Mention, Status, status_of
+from streamad.domain.messages import Message, assignment_message
+from streamad.domain.seq import first_seq, revision_of
 from streamad.store import Store
 
 
@@ -34,7 +36,9 @@ def repeats(
     """
     ordered, doubted = _events(prompt), _events(late)
     heads = store.records.heads(e.record_id for e in (*ordered, *doubted))
-    doubted += [e for e in ordered if (h := heads.get(e.record_id)) and h.revision > e.seq >> 32]
+    doubted += [
+        e for e in ordered if (h := heads.get(e.record_id)) and h.revision > revision_of(e.seq)
+    ]
     # Of several events for one mention, the oldest may have landed last.
     suspects = {(e.record_id, e.position): e for e in sorted(doubted, key=lambda e: -e.seq)}
     homes = {
@@ -49,7 +53,9 @@ def repeats(
         if not any(home):
             status: Status = "not_person" if home else "deleted"
             name = head.others.get(position, "")
-            mentions = [Mention(record, position, name, reason=status, seq=head.revision << 32)]
+            mentions = [
+                Mention(record, position, name, reason=status, seq=first_seq(head.revision))
+            ]
         elif entry := entries.get((home[0], record)):
             mentions = [m for m in entry.mentions if m.position == position]
         else:

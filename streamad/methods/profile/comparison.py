@@ -5,13 +5,13 @@ from collections.abc import Sequence
 import numpy as np
 from msgspec.structs import replace
 
+from streamad.domain.constraints import Constraints
 from streamad.domain.mentions import Mention
+from streamad.evidence.packing import unpack_identifiers
 from streamad.methods.profile.kernel.clusters import BlockInput, Fetch, build_clusters
 from streamad.methods.profile.kernel.scoring import DIFFERENT_ORCIDS, score_pairs
-from streamad.methods.profile.kernel.seeds import Seed
-from streamad.methods.profile.kernel.traits import Traits
+from streamad.methods.profile.kernel.seeds import NO_MUST_LINK, Seed, must_link
 from streamad.methods.profile.online.cached_author import CachedAuthor
-from streamad.methods.profile.online.decision import NO_TIE, tie
 from streamad.model import Model
 from streamad.model.scorer import probability
 
@@ -22,8 +22,9 @@ OTHER_SPELLING = -2.0
 def compare_groups(
     pairs: Sequence[tuple[Sequence[Mention], Sequence[Mention]]], fetch: Fetch, model: Model
 ) -> list[float]:
-    """Each pair is scored as if both groups had the commoner name, in a block of their own.
+    """The probability that each pair of groups is one person.
 
+    A pair is scored as if both groups had the commoner name, in a block of their own.
     Labelled data hardly has spellings that differ this much, so the scorer cannot have learnt what
     they are worth. Whether the names may be one person at all is for the caller to check.
     """
@@ -33,17 +34,19 @@ def compare_groups(
         if not first or not second:
             continue
         a, b = _seed(first, second), _seed(second, first)
-        if a.traits.conflict(b.traits._replace(names=frozenset())):
+        if a.constraints.conflict_besides_names(b.constraints):
             continue
-        if tie(a, b) != NO_TIE:
+        if must_link(a, b) != NO_MUST_LINK:
             chances[index] = 1.0
             continue
         offset = OTHER_SPELLING * (a.lead.focus != b.lead.focus)
-        offsets.append(offset + DIFFERENT_ORCIDS * a.traits.orcids_differ(b.traits))
+        offsets.append(offset + DIFFERENT_ORCIDS * a.constraints.orcids_differ(b.constraints))
         name = max(a.lead, b.lead, key=lambda n: (model.background.commonness(n).namesakes, n.full))
-        traits = Traits(frozenset((name,)))
+        constraints = Constraints(frozenset((name,)))
         seeds = sorted((a, b), key=lambda seed: seed.sample[0].key)
-        block_inputs.append(BlockInput([replace(seed, lead=name, traits=traits) for seed in seeds]))
+        block_inputs.append(
+            BlockInput([replace(seed, lead=name, constraints=constraints) for seed in seeds])
+        )
         scored.append(index)
     if scored:
         clusters, rows = build_clusters(block_inputs, {}, fetch, model.background)
@@ -56,12 +59,8 @@ def compare_groups(
 
 
 def _seed(mentions: Sequence[Mention], others: Sequence[Mention]) -> Seed:
-    known = CachedAuthor.of("", {mention.key: mention for mention in mentions})
-    known.read()
-    seed = known.seed({mention.record for mention in others}, set())
-    authors = frozenset(mention.author for mention in mentions if mention.author)
-    return replace(
-        seed,
-        traits=seed.traits._replace(pin=None, authors=authors),
-        identifiers=np.frombuffer(known.identifiers, "<u8").tolist(),
-    )
+    """A group as a seed, with all its identifiers, and free to join a group of another author."""
+    group = CachedAuthor.of("", mentions)
+    seed = group.seed({mention.record for mention in others}, ())
+    constraints = seed.constraints._replace(fixed_author=None, authors=group.constraints.authors)
+    return replace(seed, constraints=constraints, identifiers=unpack_identifiers(group.identifiers))

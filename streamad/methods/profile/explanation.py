@@ -13,13 +13,12 @@ from streamad.evidence.spelling import spelled_tokens
 from streamad.methods.profile.kernel.clusters import Clusters, build_clusters
 from streamad.methods.profile.kernel.features import FEATURES, pair_features
 from streamad.methods.profile.kernel.scoring import DIFFERENT_ORCIDS
-from streamad.methods.profile.kernel.traits import Traits
-from streamad.methods.profile.online.decision import TIES, tie
-from streamad.methods.profile.online.retrieval import meet
+from streamad.methods.profile.kernel.seeds import MUST_LINK_REASONS, must_link
+from streamad.methods.profile.online.retrieval import retrieve
 from streamad.methods.protocol import RecordLookup
 from streamad.model import Model
 from streamad.model.scorer import Floats, Scorer, probability
-from streamad.names import fullest
+from streamad.names import compatible, fullest
 
 _RUNNERS_UP = 3
 _WORDS = 12
@@ -52,7 +51,10 @@ class Candidate(Struct, frozen=True):
 
 
 class Explanation(Struct, frozen=True):
-    """``author`` is None if the mention is parked, or its author's only mention in the block."""
+    """The mention against its own author and the runners-up.
+
+    ``author`` is None if the mention is parked, or its author's only mention in the block.
+    """
 
     author: Candidate | None
     runners_up: list[Candidate]
@@ -65,38 +67,39 @@ def explain_mention(
     for member in block:
         if member.key != mention.key:
             rest.add(member)
-    (meeting,), evidence = meet([(rest, [mention])], lookup.evidence, model.background)
-    (seed,), authors = meeting.newcomers, meeting.authors
-    own = meeting.memo.known.get(mention.author or "")
+    (candidates,), evidence = retrieve([(rest, [mention])], lookup.evidence, model.background)
+    (seed,), authors = candidates.newcomers, candidates.authors
+    own = candidates.author_index.authors.get(mention.author or "")
     if own and own not in authors:
-        own.read()
         authors[own] = own.seed({mention.record}, set(seed.identifiers))
     if not authors:
         return Explanation(None, [])
     # A curator may have put the mention with an author of quite another name.
     seeds = [
-        s if not s.traits.conflict(Traits(seed.traits.names)) else replace(s, lead=seed.lead)
-        for s in authors.values()
+        s if compatible(s.lead, seed.lead) else replace(s, lead=seed.lead) for s in authors.values()
     ]
-    block_input = meeting.memo.block_input([seed, *seeds], authors)
+    block_input = candidates.block_input([seed, *seeds])
     clusters, rows = build_clusters([block_input], evidence, lookup.evidence, model.background)
     mine, theirs = np.repeat(rows[:1], len(authors)), rows[1:]
-    _, agreement = clusters.name_table.agree(clusters.lead[mine], clusters.lead[theirs])
+    _, agreement = clusters.name_agreement(mine, theirs)
     features = np.concatenate(list(pair_features(clusters, mine, theirs, agreement)))
     words = spelled_tokens(lookup.records([mention.record])[0], mention.position)
 
     found = {}
-    for index, (known, other) in enumerate(authors.items()):
+    for index, (cached, other) in enumerate(authors.items()):
         effects = dict(_effects(features[index], model.scorer))
-        conflict, rule = seed.traits.conflict(other.traits), TIES.get(tie(seed, other))
-        if not rule and seed.traits.orcids_differ(other.traits):
+        conflict, rule = (
+            seed.constraints.conflict(other.constraints),
+            MUST_LINK_REASONS.get(must_link(seed, other)),
+        )
+        if not rule and seed.constraints.orcids_differ(other.constraints):
             rule, effects["orcid"] = "different_orcids", DIFFERENT_ORCIDS
         score = float(probability(np.array(sum(effects.values()), np.float32)))
-        found[known] = Candidate(
-            known.author,
-            fullest(member.name for member in rest.authors[known.author].values()),
-            known.size,
-            0.0 if conflict else 1.0 if rule in TIES.values() else round(score, 4),
+        found[cached] = Candidate(
+            cached.author,
+            fullest(member.name for member in rest.authors[cached.author].values()),
+            cached.size,
+            0.0 if conflict else 1.0 if rule in MUST_LINK_REASONS.values() else round(score, 4),
             {field: round(effect, 3) for field, effect in effects.items()},
             _shared(clusters, int(rows[0]), int(theirs[index]), words),
             conflict or rule,

@@ -1,7 +1,7 @@
 """The profile method's answers to the stages."""
 
 from collections.abc import Sequence
-from math import log
+from math import isnan, log
 
 import numpy as np
 
@@ -15,16 +15,18 @@ from streamad.methods.profile.kernel.clusters import BlockInput, build_clusters
 from streamad.methods.profile.kernel.features import FEATURES
 from streamad.methods.profile.kernel.merging import merge_clusters
 from streamad.methods.profile.kernel.seeds import join_seeds, mention_seeds
-from streamad.methods.profile.online.cascade import weigh
 from streamad.methods.profile.online.decision import match_newcomers
-from streamad.methods.profile.online.retrieval import meet, prepare_meetings
+from streamad.methods.profile.online.retrieval import retrieve, warm_up
+from streamad.methods.profile.online.scoring import score_shortlists
 from streamad.methods.protocol import RecordLookup
 from streamad.model import Model
 from streamad.model.scorer import probability
 
 
 class ProfileMethod:
-    """``threshold`` is the least probability at which two clusters are merged."""
+    """The default ``Method``. ``threshold`` is the least probability at which clusters merge."""
+
+    links_blocks = True
 
     def __init__(self, model: Model, threshold: float = 0.5) -> None:
         if model.scorer.features != FEATURES:
@@ -35,20 +37,23 @@ class ProfileMethod:
     def assign(
         self, arrivals: Sequence[tuple[Block, Sequence[Mention]]], lookup: RecordLookup
     ) -> list[list[Match]]:
-        weighed = weigh(arrivals, lookup.evidence, self._model, self._least)
+        blocks, evidence = retrieve(arrivals, lookup.evidence, self._model.background)
+        scores = score_shortlists(blocks, evidence, lookup.evidence, self._model)
         answers = []
-        for (meeting, odds), (_, mentions) in zip(weighed, arrivals, strict=True):
-            matches = match_newcomers(meeting, odds, self._least)
+        for candidates, odds, (_, mentions) in zip(blocks, scores, arrivals, strict=True):
+            matches = match_newcomers(candidates, odds, self._least)
             answers.append([matches[mention.key] for mention in mentions])
         return answers
 
     def prepare(self, blocks: Sequence[Block], lookup: RecordLookup) -> None:
-        """Fill the blocks' memos, so that the next ``assign`` to them is quick."""
-        prepare_meetings(blocks, lookup.evidence)
+        """Fill the blocks' author indexes, so that the next ``assign`` to them is quick."""
+        warm_up(blocks, lookup.evidence)
 
     def rebuild(self, blocks: Sequence[Block], lookup: RecordLookup) -> list[list[Cluster]]:
-        busy = [BlockInput(join_seeds(mention_seeds(block))) for block in blocks if block.size > 1]
-        found = iter(self._cluster(busy, {}, lookup))
+        inputs = [
+            BlockInput(join_seeds(mention_seeds(block))) for block in blocks if block.size > 1
+        ]
+        found = iter(self._cluster(inputs, {}, lookup))
         return [
             [cluster for _, cluster in next(found)]
             if block.size > 1
@@ -60,10 +65,9 @@ class ProfileMethod:
         self, blocks: Sequence[Block], lookup: RecordLookup
     ) -> list[list[tuple[str | None, Cluster]]]:
         parked = [(block, list(block.parked.values())) for block in blocks]
-        meetings, evidence = meet(parked, lookup.evidence, self._model.background)
+        found, evidence = retrieve(parked, lookup.evidence, self._model.background)
         block_inputs = [
-            m.memo.block_input(join_seeds([*m.authors.values(), *m.newcomers]), m.authors)
-            for m in meetings
+            c.block_input(join_seeds([*c.authors.values(), *c.newcomers])) for c in found
         ]
         return self._cluster(block_inputs, evidence, lookup)
 
@@ -80,24 +84,25 @@ class ProfileMethod:
     def _cluster(
         self, block_inputs: Sequence[BlockInput], evidence: dict[str, bytes], lookup: RecordLookup
     ) -> list[list[tuple[str | None, Cluster]]]:
-        """Each lineup's clusters that have members, with the author that they are tied to."""
+        """Each block's clusters that have members, with the author that each must have, if any."""
         clusters, rows = build_clusters(
             block_inputs, evidence, lookup.evidence, self._model.background
         )
         merged = merge_clusters(clusters, self._model.scorer, self._least)
+        # A seed without a row had nobody to be compared with: a label of its own, and no score.
         labels = np.where(rows < 0, -1 - np.arange(len(rows)), np.append(merged.label, 0)[rows])
         chances = np.append(probability(merged.odds), np.nan)[rows].astype(float).round(4)
         outcomes = zip(labels.tolist(), chances.tolist(), strict=True)
         answers = []
         for block_input in block_inputs:
             found: dict[int, Cluster] = {}
-            pins = {}
+            authors = {}
             for seed, (label, chance) in zip(block_input.seeds, outcomes, strict=False):
-                if seed.traits.pin:
-                    pins[label] = seed.traits.pin
-                joined_outright = len(seed.sample) > 1
-                score = 1.0 if joined_outright else chance if chance == chance else None
+                if seed.constraints.fixed_author:
+                    authors[label] = seed.constraints.fixed_author
+                must_linked = len(seed.sample) > 1
+                score = 1.0 if must_linked else None if isnan(chance) else chance
                 for mention in seed.members:
                     found.setdefault(label, []).append(Placed(mention, score))
-            answers.append([(pins.get(label), cluster) for label, cluster in found.items()])
+            answers.append([(authors.get(label), cluster) for label, cluster in found.items()])
         return answers

@@ -7,7 +7,7 @@ from typing import Literal, TypeVar
 
 from streamad.domain.events import DeadLetter, timestamp
 from streamad.errors import StreamadError
-from streamad.records.privacy import without_addresses
+from streamad.records.addresses import without_addresses
 
 T = TypeVar("T")
 

@@ -1,24 +1,24 @@
 """Authors whose mentions lie in several blocks.
 
-An id has one home block, which lists the other blocks that use it as guests. No commit spans two
-blocks, so a guest first registers at home, and then borrows the id. Whatever a crash or a race
-leaves in between is put right by the link job that each such commit leaves behind.
+An id has one home block. Any other block that uses it is a linked block: the home lists it, and it
+lists the id as borrowed. No commit spans two blocks, so the home's list is written first. Each such
+commit leaves a link job, which repairs whatever a crash or a race has left in between.
 """
 
 from collections.abc import Iterable
 from dataclasses import dataclass
 
+from streamad.domain.decisions import Home
 from streamad.domain.edits import Edit
-from streamad.domain.events import OutboxEntry
 from streamad.domain.mentions import Mention
-from streamad.stages.engine import Engine
+from streamad.domain.messages import OutboxEntry
+from streamad.stages.editor import BlockEditor
 from streamad.store import Store
-from streamad.store.authors import Home
 
 
 @dataclass(frozen=True, slots=True)
 class LinkedAuthor:
-    """A live author, with its mentions by block."""
+    """A live author, with its mentions in each of its blocks."""
 
     home: Home
     parts: dict[str, list[Mention]]
@@ -29,7 +29,7 @@ class LinkedAuthor:
 
 
 def load_linked_authors(store: Store, authors: Iterable[str]) -> dict[str, LinkedAuthor]:
-    """Each id's author after forwarding. Ids that are unknown or retired are left out."""
+    """Each id's author, after forwarding. Ids that are unknown or retired are left out."""
     homes = store.authors.resolve(authors)
     metas = store.blocks.metas(home.block for home in homes.values())
     blocks = {
@@ -37,49 +37,38 @@ def load_linked_authors(store: Store, authors: Iterable[str]) -> dict[str, Linke
         for home in homes.values()
     }
     states = store.blocks.load(focus for names in blocks.values() for focus in names)
-    linked_authors = {
-        home: LinkedAuthor(
-            home,
-            {
-                focus: list(members.values())
-                for focus in names
-                if (members := states[focus].block.authors.get(home.author))
-            },
-        )
-        for home, names in blocks.items()
-    }
-    return {author: linked_authors[home] for author, home in homes.items()}
+    found = {}
+    for home, names in blocks.items():
+        members = {focus: states[focus].block.authors.get(home.author) for focus in names}
+        found[home] = LinkedAuthor(home, {f: list(m.values()) for f, m in members.items() if m})
+    return {author: found[home] for author, home in homes.items()}
 
 
-def register(
-    engine: Engine, visits: Iterable[tuple[Home, str]]
+def register_links(
+    editor: BlockEditor, links: Iterable[tuple[Home, str]]
 ) -> tuple[list[OutboxEntry], set[str]]:
-    """List guest blocks at their authors' homes. Also returns the ids that are gone."""
+    """List each block at the home of an author that it is about to use.
+
+    Also returns the ids that have been merged or retired meanwhile, and so must not be used.
+    """
     by_home: dict[str, list[tuple[str, str]]] = {}
-    for home, linked_block in visits:
-        if linked_block != home.block:
-            by_home.setdefault(home.block, []).append((home.author, linked_block))
+    for home, focus in links:
+        if focus != home.block:
+            by_home.setdefault(home.block, []).append((home.author, focus))
     gone = set()
 
     def change(edits: list[Edit]) -> None:
         for edit in edits:
-            for author, linked_block in by_home[edit.block.focus]:
+            for author, focus in by_home[edit.block.focus]:
                 if edit.is_live(author):
                     edit.set_linked_blocks(
-                        author, [*edit.meta.linked_blocks.get(author, ()), linked_block]
+                        author, [*edit.meta.linked_blocks.get(author, ()), focus]
                     )
                     edit.to_recheck.add(author)
                 else:
                     gone.add(author)
 
-    return engine.edit_blocks(by_home, change), gone
-
-
-def take_up(edit: Edit, home: Home) -> str:
-    """Ready a block to give mentions this author's id."""
-    if home.block != edit.block.focus:
-        edit.borrow(home.author)
-    return home.author
+    return editor.edit(by_home, change), gone
 
 
 def relabel(edit: Edit, author: str, successor: str, score: float | None, reason: str) -> None:

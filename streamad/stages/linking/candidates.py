@@ -1,4 +1,9 @@
-"""Finding the authors of other blocks that an author might be linked with."""
+"""Candidate generation across blocks: the authors elsewhere that an author might be.
+
+A name has alternates: other focus names under which the same person may be filed. An author is a
+candidate if its name fits and it is in one of those blocks, if it noted this block as one of its
+own alternates, or if it has the same ORCID.
+"""
 
 from collections.abc import Callable, Collection, Iterable, Sequence
 from dataclasses import dataclass
@@ -9,8 +14,8 @@ from streamad.domain.block_state import BlockState
 from streamad.domain.mentions import Mention, names_of
 from streamad.evidence import orcid_of
 from streamad.names import Name, NameIndex, parse_name
-from streamad.stages.engine import Engine
 from streamad.stages.linking.shortlist import FEW, shortlists
+from streamad.store import Store
 from streamad.store.authors import Spelling
 from streamad.store.schedule import LinkJob
 
@@ -18,8 +23,8 @@ T = TypeVar("T")
 
 
 @dataclass(frozen=True, slots=True)
-class _Seeker:
-    """An author that looks for its other half, and where that might be."""
+class _Query:
+    """An author to find candidates for, and the other blocks that may hold some."""
 
     author: str
     mentions: list[Mention]
@@ -28,21 +33,25 @@ class _Seeker:
     blocks: set[str]
 
 
-def likely_pairs(engine: Engine, jobs: Sequence[LinkJob]) -> set[tuple[str, str]]:
+def candidate_pairs(store: Store, jobs: Sequence[LinkJob]) -> set[tuple[str, str]]:
     """The pairs of author ids that are worth scoring for these jobs."""
-    return _candidates(engine, _seekers(engine, jobs))
+    return _candidates(store, _queries(store, jobs))
 
 
 def orcids(mentions: Iterable[Mention]) -> set[str]:
+    """The mentions' ORCIDs, as keys of the index of alternates."""
     return {f"orcid:{orcid}" for m in mentions if (orcid := orcid_of(m))}
 
 
-def _seekers(engine: Engine, jobs: Sequence[LinkJob]) -> list[_Seeker]:
-    """Each author notes its alternates before it reads others', so of two, one sees the other."""
+def _queries(store: Store, jobs: Sequence[LinkJob]) -> list[_Query]:
+    """Note the jobs' authors in the index of alternates, and look up where to search for each.
+
+    Each author is noted before it looks, so of two that arrive together, one sees the other.
+    """
     wanted: dict[str, set[str]] = {}
     for job in jobs:
         wanted.setdefault(job.block, set()).update(job.to_link)
-    states = engine.store.blocks.load(focus for focus, authors in wanted.items() if authors)
+    states = store.blocks.load(focus for focus, authors in wanted.items() if authors)
     notes: set[tuple[str, Spelling]] = set()
     outgoing = set()
     for focus, state in states.items():
@@ -53,8 +62,8 @@ def _seekers(engine: Engine, jobs: Sequence[LinkJob]) -> list[_Seeker]:
                 if keys:
                     notes.update((key, Spelling(focus, m.name, m.given, m.family)) for key in keys)
                     outgoing.add(author)
-    engine.store.authors.add_alternates(notes)
-    noted = engine.store.authors.alternates({*states, *(key for key, _ in notes)})
+    store.authors.add_alternates(notes)
+    noted = store.authors.alternates({*states, *(key for key, _ in notes)})
 
     @cache
     def noted_names(key: str) -> NameIndex:
@@ -67,49 +76,50 @@ def _seekers(engine: Engine, jobs: Sequence[LinkJob]) -> list[_Seeker]:
         fitting = [other.focus for key in keys for other in noted_names(key).fitting(name)]
         return {*name.alternates, *fitting}
 
-    seekers = []
+    queries = []
     for focus, state in states.items():
         authors = wanted[focus] if focus in noted else wanted[focus] & outgoing
         for author in authors & state.block.authors.keys():
             members = state.block.authors[author].values()
-            names, held = names_of(members), orcids(members)
-            blocks = {spelling.block for key in held for spelling in noted.get(key, ())}
+            names, own_orcids = names_of(members), orcids(members)
+            blocks = {spelling.block for key in own_orcids for spelling in noted.get(key, ())}
             if blocks := blocks.union(*map(blocks_for, names)) - {focus}:
-                seekers.append(_Seeker(author, list(members), names, held, blocks))
-    return seekers
+                queries.append(_Query(author, list(members), names, own_orcids, blocks))
+    return queries
 
 
-def _candidates(engine: Engine, seekers: list[_Seeker]) -> set[tuple[str, str]]:
-    existing = engine.store.blocks.metas(focus for seeker in seekers for focus in seeker.blocks)
-    states = engine.store.blocks.load(existing)
+def _candidates(store: Store, queries: list[_Query]) -> set[tuple[str, str]]:
+    """Pair each author with those of its blocks that fit its name or share its ORCID."""
+    existing = store.blocks.metas(focus for query in queries for focus in query.blocks)
+    states = store.blocks.load(existing)
     names = {focus: _authors_by(names_of, state) for focus, state in states.items()}
     indexes = {focus: NameIndex(found) for focus, found in names.items()}
     fitting: dict[tuple[Name, str], set[str]] = {}
     by_orcid: dict[str, dict[str, set[str]]] = {}
     pairs: set[tuple[str, str]] = set()
     crowded: dict[str, set[str]] = {}
-    for seeker in seekers:
+    for query in queries:
         found: set[str] = set()
-        for focus in seeker.blocks & states.keys():
-            for name in seeker.names:
+        for focus in query.blocks & states.keys():
+            for name in query.names:
                 if (name, focus) not in fitting:
                     fits = (names[focus][other] for other in indexes[focus].fitting(name))
                     fitting[name, focus] = set().union(*fits)
                 found |= fitting[name, focus]
-            if seeker.orcids and focus not in by_orcid:
+            if query.orcids and focus not in by_orcid:
                 by_orcid[focus] = _authors_by(orcids, states[focus])
             pairs.update(
-                (seeker.author, a) for o in seeker.orcids for a in by_orcid[focus].get(o, ())
+                (query.author, a) for o in query.orcids for a in by_orcid[focus].get(o, ())
             )
         if len(found) > FEW:
-            crowded[seeker.author] = found
+            crowded[query.author] = found
         else:
-            pairs.update((seeker.author, author) for author in found)
+            pairs.update((query.author, author) for author in found)
     if crowded:
-        members: dict[str, Collection[Mention]] = {s.author: s.mentions for s in seekers}
+        members: dict[str, Collection[Mention]] = {s.author: s.mentions for s in queries}
         for state in states.values():
             members.update((a, part.values()) for a, part in state.block.authors.items())
-        for author, chosen in shortlists(engine.store, crowded, members).items():
+        for author, chosen in shortlists(store, crowded, members).items():
             pairs.update((author, other) for other in chosen)
     return {(min(pair), max(pair)) for pair in pairs if pair[0] != pair[1]}
 

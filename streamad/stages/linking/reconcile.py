@@ -1,114 +1,106 @@
-"""Bringing the blocks that share an author id back into agreement."""
+"""Bringing the blocks that share an author id back into agreement.
+
+A home block may have merged or retired an id that others borrow, and a linked block may have lost
+its last mention of an id. Neither commit can tell the other block, so a link job does it here.
+"""
 
 from collections.abc import Iterable
 
+from streamad.domain.decisions import Home
 from streamad.domain.edits import Edit
-from streamad.domain.events import OutboxEntry
-from streamad.stages.engine import Engine
-from streamad.stages.linking.authors import register, relabel, take_up
-from streamad.store.authors import Home
+from streamad.domain.messages import OutboxEntry
+from streamad.stages.editor import BlockEditor
+from streamad.stages.linking.authors import register_links, relabel
+from streamad.store import Store
 
 
-def mend(engine: Engine, touched: Iterable[tuple[str, str]]) -> list[OutboxEntry]:
-    """For these (block, author): guests follow forwards, and homes list exactly their guests."""
-    store = engine.store
+def reconcile(editor: BlockEditor, touched: Iterable[tuple[str, str]]) -> list[OutboxEntry]:
+    """Repair the links of these (block, author) pairs, and of the authors that they forward to."""
     pairs = set(touched)
-    metas = store.blocks.metas(focus for focus, _ in pairs)
-    homes = store.authors.resolve(author for _, author in pairs)
-    metas.update(store.blocks.metas({home.block for home in homes.values()} - metas.keys()))
+    homes = editor.store.authors.resolve(author for _, author in pairs)
     homes |= {home.author: home for home in homes.values()}
     pairs |= {(home.block, home.author) for home in homes.values()}
-    linked_blocks = {
-        linked_block
-        for focus, author in pairs
-        for linked_block in metas[focus].linked_blocks.get(author, ())
-    }
-    metas.update(store.blocks.metas(linked_blocks - metas.keys()))
-    borrowers = {focus: meta.borrowed for focus, meta in metas.items() if meta.borrowed}
-    outbox_entries = _follow_forwards(engine, borrowers)
-    return outbox_entries + _strike_off(engine, pairs, homes)
+    committed = _follow_forwards(editor, _borrowed_ids(editor.store, pairs))
+    return committed + _drop_unused_links(editor, pairs, homes)
 
 
-def _follow_forwards(engine: Engine, borrowers: dict[str, tuple[str, ...]]) -> list[OutboxEntry]:
-    store = engine.store
-    homes = store.authors.resolve(author for ids in borrowers.values() for author in ids)
-    metas = store.blocks.metas(home.block for home in homes.values())
-    outbox_entries, _ = register(
-        engine,
-        [
-            (home, focus)
-            for focus, ids in borrowers.items()
-            for author in ids
-            if (home := homes.get(author))
-            and focus not in metas[home.block].linked_blocks.get(home.author, ())
-        ],
-    )
+def _borrowed_ids(store: Store, pairs: set[tuple[str, str]]) -> dict[str, tuple[str, ...]]:
+    """The ids that are borrowed by these blocks, or by the blocks linked to these authors."""
+    metas = store.blocks.metas(focus for focus, _ in pairs)
+    linked = {f for focus, author in pairs for f in metas[focus].linked_blocks.get(author, ())}
+    metas.update(store.blocks.metas(linked - metas.keys()))
+    return {focus: meta.borrowed for focus, meta in metas.items() if meta.borrowed}
+
+
+def _follow_forwards(
+    editor: BlockEditor, borrowed: dict[str, tuple[str, ...]]
+) -> list[OutboxEntry]:
+    """Make each block use the live successor of every id that it borrows, and be listed there."""
+    homes = editor.store.authors.resolve(author for ids in borrowed.values() for author in ids)
+    metas = editor.store.blocks.metas(home.block for home in homes.values())
+    unlisted = [
+        (home, focus)
+        for focus, ids in borrowed.items()
+        for author in ids
+        if (home := homes.get(author))
+        and focus not in metas[home.block].linked_blocks.get(home.author, ())
+    ]
+    committed, _ = register_links(editor, unlisted)
 
     def change(edits: list[Edit]) -> None:
         for edit in edits:
-            for author in set(borrowers[edit.block.focus]) & set(edit.meta.borrowed):
+            for author in set(borrowed[edit.block.focus]) & set(edit.meta.borrowed):
                 _follow(edit, author, homes.get(author))
 
-    return outbox_entries + engine.edit_blocks(borrowers, change)
+    return committed + editor.edit(borrowed, change)
 
 
 def _follow(edit: Edit, author: str, home: Home | None) -> None:
-    members = edit.block.authors.get(author)
-    if members and home and home.author == author:
-        return
-    if members:
-        usable = home is not None and (home.block != edit.block.focus or edit.is_live(home.author))
-        if home and usable and not _clashes(edit, author, home.author):
-            relabel(edit, author, take_up(edit, home), None, "linked")
+    """Give back a borrowed id, unless it is live and in use. ``home`` is where it leads."""
+    if author in edit.block.authors:
+        if home and home.author == author:
+            return
+        if home and _may_take(edit, author, home):
+            relabel(edit, author, edit.use(home), None, "linked")
         else:
             relabel(edit, author, edit.mint(), None, "unlinked")
+    # Closed while the id still counts as borrowed, so that this block does not announce its end.
     edit.close()
     edit.give_back(author)
     edit.to_recheck.add(author)
 
 
-def _clashes(edit: Edit, author: str, successor: str) -> bool:
-    """Whether a rule forbids this block's part of an author to go on under its successor."""
-    ours, theirs = edit.state.claims(author), edit.state.claims(successor)
-    return theirs.conflict(ours, ignoring_pins=True) is not None
+def _may_take(edit: Edit, author: str, successor: Home) -> bool:
+    """Whether this block's part of an author may go on under the author's successor."""
+    if successor.block == edit.block.focus and not edit.is_live(successor.author):
+        return False
+    members = list(edit.block.authors[author].values())
+    ours, theirs = edit.state.constraints_between(successor.author, members)
+    # Pins to the old id are pins to its successor.
+    return ours.conflict(theirs._replace(fixed_author=None)) is None
 
 
-def _strike_off(
-    engine: Engine, pairs: set[tuple[str, str]], homes: dict[str, Home]
+def _drop_unused_links(
+    editor: BlockEditor, pairs: set[tuple[str, str]], homes: dict[str, Home]
 ) -> list[OutboxEntry]:
-    """Remove guests that no longer use an id. An id left with no mention anywhere retires."""
-    metas = engine.store.blocks.metas(focus for focus, _ in pairs)
-    listed = {
-        (f, a): linked_blocks for f, a in pairs if (linked_blocks := metas[f].linked_blocks.get(a))
-    }
-    visitors = engine.store.blocks.metas(
-        linked_block for linked_blocks in listed.values() for linked_block in linked_blocks
-    )
-    stale: dict[str, list[tuple[str, set[str]]]] = {}
-    for (focus, author), linked_blocks in listed.items():
-        at_home = homes.get(author) == Home(author, focus)
-        left = {
-            g
-            for g in linked_blocks
-            if not at_home or g not in visitors or author not in visitors[g].borrowed
-        }
-        if left:
-            stale.setdefault(focus, []).append((author, left))
+    """Unlist the blocks that no longer use an id. An id with no mention left anywhere retires."""
+    metas = editor.store.blocks.metas(focus for focus, _ in pairs)
+    listed = {(f, a): linked for f, a in pairs if (linked := metas[f].linked_blocks.get(a))}
+    linked_metas = editor.store.blocks.metas(f for linked in listed.values() for f in linked)
+    unused: dict[str, list[tuple[str, set[str]]]] = {}
+    for (focus, author), linked in listed.items():
+        is_home = homes.get(author) == Home(author, focus)
+        using = {f for f in linked if f in linked_metas and author in linked_metas[f].borrowed}
+        if gone := set(linked) - using if is_home else set(linked):
+            unused.setdefault(focus, []).append((author, gone))
 
     def change(edits: list[Edit]) -> None:
         for edit in edits:
             edit.cause = "unlinked"
-            for author, left in stale[edit.block.focus]:
-                if linked_blocks := edit.meta.linked_blocks.get(author):
-                    edit.set_linked_blocks(
-                        author,
-                        [
-                            linked_block
-                            for linked_block in linked_blocks
-                            if linked_block not in left
-                        ],
-                    )
+            for author, gone in unused[edit.block.focus]:
+                if linked := edit.meta.linked_blocks.get(author):
+                    edit.set_linked_blocks(author, [f for f in linked if f not in gone])
                     if homes.get(author) == Home(author, edit.block.focus):
-                        edit.review(author)
+                        edit.retire_if_empty(author)
 
-    return engine.edit_blocks(stale, change)
+    return editor.edit(unused, change)

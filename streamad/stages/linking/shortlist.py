@@ -1,4 +1,4 @@
-"""Among many namesakes in another block, the few that are worth scoring for a link.
+"""Pruning link candidates: of many namesakes in another block, the few worth scoring.
 
 Scoring them all would cost the product of the two blocks' authors. A link takes strong evidence,
 so only those that share a coauthor or an identifier are kept.
@@ -16,7 +16,7 @@ FEW = 6
 
 _PAPERS_READ = 32
 _LONGEST_AUTHOR_LIST = 100
-_COMMONEST_MARK = 200
+_COMMONEST_CLUE = 200
 
 
 def shortlists(
@@ -30,7 +30,8 @@ def shortlists(
     }
     heads = store.records.heads(m.record for sample in samples.values() for m in sample)
 
-    def marks(author: str) -> set[Hashable]:
+    def clues(author: str) -> set[Hashable]:
+        """An author's identifiers, and the focus names of its coauthors."""
         found: set[Hashable] = {each for m in members[author] for each in own_identifiers(m.own)}
         for mention in samples[author]:
             blocks = heads[mention.record].blocks if mention.record in heads else ()
@@ -40,13 +41,13 @@ def shortlists(
 
     holders: dict[Hashable, list[str]] = {}
     for author in candidates:
-        for mark in marks(author):
-            holders.setdefault(mark, []).append(author)
+        for clue in clues(author):
+            holders.setdefault(clue, []).append(author)
     chosen = {}
     for author, allowed in crowded.items():
         weights: Counter[str] = Counter()
-        for mark in marks(author):
-            if 0 < len(sharing := holders.get(mark, ())) <= _COMMONEST_MARK:
+        for clue in clues(author):
+            if 0 < len(sharing := holders.get(clue, ())) <= _COMMONEST_CLUE:
                 weights.update(dict.fromkeys(allowed.intersection(sharing), 10**6 // len(sharing)))
         ranked = [(-weight, samples[other][0].key, other) for other, weight in weights.items()]
         chosen[author] = [other for *_, other in heapq.nsmallest(FEW, ranked)]

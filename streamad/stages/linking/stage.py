@@ -1,49 +1,65 @@
-"""Linking authors across alternate blocks or by ORCID, on strong evidence, and undoing it."""
+"""Link jobs: give one id to authors of different blocks that are one person, and undo that."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from functools import partial
+from typing import NamedTuple, TypeAlias
+
+from more_itertools import chunked
 
 from streamad.domain.constraints import conflict_across_blocks
 from streamad.domain.edits import Edit
-from streamad.domain.events import OutboxEntry
 from streamad.domain.mentions import Mention
+from streamad.domain.messages import OutboxEntry
+from streamad.stages.editor import BlockEditor
 from streamad.stages.engine import Engine
 from streamad.stages.linking.authors import (
     LinkedAuthor,
     load_linked_authors,
-    register,
+    register_links,
     relabel,
-    take_up,
 )
-from streamad.stages.linking.candidates import likely_pairs, orcids
-from streamad.stages.linking.reconcile import mend
+from streamad.stages.linking.candidates import candidate_pairs, orcids
+from streamad.stages.linking.reconcile import reconcile
+from streamad.store import Store
 from streamad.store.schedule import LinkJob
 
 # The gap between the two keeps a borderline link from coming and going.
-_LINK_FROM = 0.85
+LINK_FROM = 0.85
 _UNLINK_BELOW = 0.3
 _SAME_ORCID = 0.99
 _PAIRS_AT_ONCE = 200
 
+_Pair: TypeAlias = tuple[list[Mention], list[Mention]]
+_Score: TypeAlias = Callable[[Sequence[_Pair]], list[float]]
+
+
+class _Link(NamedTuple):
+    """A link to make: ``joiner`` takes the id of ``target``."""
+
+    target: LinkedAuthor
+    joiner: LinkedAuthor
+    score: float
+
 
 def link(engine: Engine, jobs: Sequence[LinkJob]) -> list[OutboxEntry]:
-    """Do these jobs, and take them off the schedule."""
-    outbox_entries: list[OutboxEntry] = []
+    """Do these jobs, and take them off the schedule: recheck old links, then look for new ones."""
+    store, editor, score = engine.store, engine.editor, partial(_scores, engine)
+    committed: list[OutboxEntry] = []
     if touched := {(job.block, author) for job in jobs for author in job.to_recheck}:
-        outbox_entries += mend(engine, touched)
+        committed += reconcile(editor, touched)
         regrouped = {author for job in jobs for author in job.to_link}
-        outbox_entries += _unlink(engine, {author for _, author in touched}, regrouped)
-    # The published methods stay within their blocks, as their papers do.
-    if engine.settings.method == "profile" and (pairs := likely_pairs(engine, jobs)):
-        outbox_entries += _join(engine, _choose(engine, pairs))
-    engine.store.schedule.finish(jobs)
-    return outbox_entries
+        committed += _unlink(editor, _wrong_links(store, {a for _, a in touched}, regrouped, score))
+    if engine.method.links_blocks and (pairs := candidate_pairs(store, jobs)):
+        committed += _join(editor, _choose(store, pairs, score))
+    store.schedule.finish(jobs)
+    return committed
 
 
-def _scores(engine: Engine, pairs: Sequence[tuple[list[Mention], list[Mention]]]) -> list[float]:
+def _scores(engine: Engine, pairs: Sequence[_Pair]) -> list[float]:
     scores = [
         score
-        for start in range(0, len(pairs), _PAIRS_AT_ONCE)
-        for score in engine.profiles.compare(pairs[start : start + _PAIRS_AT_ONCE], engine.lookup)
+        for some in chunked(pairs, _PAIRS_AT_ONCE)
+        for score in engine.profiles.compare(some, engine.lookup)
     ]
     return [
         max(score, _SAME_ORCID) if (ours := orcids(a)) and ours & orcids(b) else score
@@ -51,114 +67,112 @@ def _scores(engine: Engine, pairs: Sequence[tuple[list[Mention], list[Mention]]]
     ]
 
 
-def _choose(
-    engine: Engine, pairs: set[tuple[str, str]]
-) -> list[tuple[LinkedAuthor, LinkedAuthor, float]]:
-    """The links to make, as (author that keeps its id, author that joins it, score)."""
-    linked_authors = load_linked_authors(
-        engine.store, {author for pair in pairs for author in pair}
-    )
-    mentions = {
-        linked_author.home: linked_author.mentions for linked_author in linked_authors.values()
-    }
+def _choose(store: Store, pairs: set[tuple[str, str]], score_all: _Score) -> list[_Link]:
+    """The links to make among these pairs of ids, the surest first."""
+    authors = load_linked_authors(store, {author for pair in pairs for author in pair})
+    mentions = {author.home: author.mentions for author in authors.values()}
     # Two authors that meet in a block have been told apart there.
     apart = [
         (a, b)
         for first, second in pairs
-        if (a := linked_authors.get(first))
-        and (b := linked_authors.get(second))
+        if (a := authors.get(first))
+        and (b := authors.get(second))
         and a.parts
         and b.parts
         and a.parts.keys().isdisjoint(b.parts)
     ]
-    scores = _scores(engine, [(mentions[a.home], mentions[b.home]) for a, b in apart])
-    strong = [
-        (score, pair) for score, pair in zip(scores, apart, strict=True) if score >= _LINK_FROM
-    ]
-    strong.sort(
-        key=lambda found: (-found[0], min(m.key for w in found[1] for m in mentions[w.home]))
-    )
+    scores = score_all([(mentions[a.home], mentions[b.home]) for a, b in apart])
+    strong = [found for found in zip(scores, apart, strict=True) if found[0] >= LINK_FROM]
+    strong.sort(key=lambda s: (-s[0], min(m.key for a in s[1] for m in mentions[a.home])))
     links = []
     joined: set[str] = set()
-    grown: dict[str, LinkedAuthor] = {}
+    grown: dict[str, LinkedAuthor] = {}  # The targets, with what the links so far add to them.
     for score, pair in strong:
-        options = [grown.get(linked_author.home.author, linked_author) for linked_author in pair]
-        options.sort(key=lambda w: (_can_join(w), -len(w.mentions), w.home.block))
-        keeper, joiner = options
+        target, joiner = sorted(
+            (grown.get(author.home.author, author) for author in pair),
+            key=lambda author: (_can_join(author), -len(author.mentions), author.home.block),
+        )
         if (
             _can_join(joiner)
-            and joined.isdisjoint((keeper.home.author, joiner.home.author))
-            and keeper.parts.keys().isdisjoint(joiner.parts)
-            and not conflict_across_blocks(keeper.mentions, joiner.mentions)
+            and joined.isdisjoint((target.home.author, joiner.home.author))
+            and target.parts.keys().isdisjoint(joiner.parts)
+            and not conflict_across_blocks(target.mentions, joiner.mentions)
         ):
-            links.append((keeper, joiner, score))
+            links.append(_Link(target, joiner, score))
             joined.add(joiner.home.author)
-            grown[keeper.home.author] = LinkedAuthor(keeper.home, keeper.parts | joiner.parts)
+            grown[target.home.author] = LinkedAuthor(target.home, target.parts | joiner.parts)
     return links
 
 
-def _can_join(linked_author: LinkedAuthor) -> bool:
-    """An id that has guests is never forwarded by a link, so forwards cannot form a circle."""
-    return list(linked_author.parts) == [linked_author.home.block] and not any(
-        m.pinned for m in linked_author.mentions
-    )
+def _can_join(author: LinkedAuthor) -> bool:
+    """Whether an author may give up its id: it has no pin, and no other block uses the id.
+
+    The second condition keeps forwards from forming a cycle.
+    """
+    return list(author.parts) == [author.home.block] and not any(m.pinned for m in author.mentions)
 
 
-def _join(
-    engine: Engine, links: list[tuple[LinkedAuthor, LinkedAuthor, float]]
-) -> list[OutboxEntry]:
-    outbox_entries, gone = register(
-        engine, [(keeper.home, joiner.home.block) for keeper, joiner, _ in links]
-    )
-    by_block: dict[str, list[tuple[LinkedAuthor, str, float]]] = {}
-    for keeper, joiner, score in links:
-        if keeper.home.author not in gone:
-            by_block.setdefault(joiner.home.block, []).append((keeper, joiner.home.author, score))
+def _join(editor: BlockEditor, links: list[_Link]) -> list[OutboxEntry]:
+    committed, gone = register_links(editor, [(k.target.home, k.joiner.home.block) for k in links])
+    by_block: dict[str, list[_Link]] = {}
+    for each in links:
+        if each.target.home.author not in gone:
+            by_block.setdefault(each.joiner.home.block, []).append(each)
 
     def change(edits: list[Edit]) -> None:
         for edit in edits:
-            authors = edit.block.authors
-            for keeper, author, score in by_block[edit.block.focus]:
+            for target, joiner, score in by_block[edit.block.focus]:
+                author = joiner.home.author
+                # The block may have changed since the link was chosen.
                 if (
-                    author in authors
+                    _is_unpinned(edit, author)
                     and author not in edit.meta.linked_blocks
-                    and keeper.home.author not in authors
-                    and not edit.state.claims(author).pin
+                    and target.home.author not in edit.block.authors
                 ):
-                    relabel(edit, author, take_up(edit, keeper.home), score, "linked")
+                    relabel(edit, author, edit.use(target.home), score, "linked")
                     # Together they may now be recognised under a third name.
-                    edit.to_link.add(keeper.home.author)
+                    edit.to_link.add(target.home.author)
 
-    return outbox_entries + engine.edit_blocks(by_block, change)
+    return committed + editor.edit(by_block, change)
 
 
-def _unlink(engine: Engine, authors: set[str], regrouped: set[str]) -> list[OutboxEntry]:
-    """Give a guest part an id of its own if a rule, or after a rebuild the score, says so."""
-    doomed: dict[str, set[str]] = {}
+def _wrong_links(
+    store: Store, authors: set[str], regrouped: set[str], score_all: _Score
+) -> dict[str, set[str]]:
+    """By block, the borrowed ids that a rule forbids, or that score too low after a rebuild."""
+    wrong: dict[str, set[str]] = {}
     doubted = []
-    for linked_author in {
-        w.home: w for w in load_linked_authors(engine.store, authors).values()
-    }.values():
-        parts = dict(linked_author.parts)
+    for author in {a.home: a for a in load_linked_authors(store, authors).values()}.values():
+        parts = dict(author.parts)
         for focus in sorted(parts, key=lambda focus: len(parts[focus])):
             part = parts[focus]
             rest = [m for other, found in parts.items() if other != focus for m in found]
-            if focus == linked_author.home.block or not rest or any(m.pinned for m in part):
+            if focus == author.home.block or not rest or any(m.pinned for m in part):
                 continue
             if conflict_across_blocks(part, rest):
-                doomed.setdefault(focus, set()).add(linked_author.home.author)
+                wrong.setdefault(focus, set()).add(author.home.author)
                 del parts[focus]
-            elif linked_author.home.author in regrouped:
-                doubted.append((focus, linked_author.home.author, part, rest))
-    scores = _scores(engine, [(part, rest) for _, _, part, rest in doubted])
-    for (focus, author, _, _), score in zip(doubted, scores, strict=True):
+            elif author.home.author in regrouped:
+                doubted.append((focus, author.home.author, part, rest))
+    scores = score_all([(part, rest) for _, _, part, rest in doubted])
+    for (focus, author_id, _, _), score in zip(doubted, scores, strict=True):
         if score < _UNLINK_BELOW:
-            doomed.setdefault(focus, set()).add(author)
+            wrong.setdefault(focus, set()).add(author_id)
+    return wrong
+
+
+def _unlink(editor: BlockEditor, wrong: dict[str, set[str]]) -> list[OutboxEntry]:
+    """Give each block's part of these authors an id of its own."""
 
     def change(edits: list[Edit]) -> None:
         for edit in edits:
-            for author in doomed[edit.block.focus]:
-                if author in edit.block.authors and not edit.state.claims(author).pin:
+            for author in wrong[edit.block.focus]:
+                if _is_unpinned(edit, author):
                     relabel(edit, author, edit.mint(), None, "unlinked")
 
-    return engine.edit_blocks(doomed, change)
+    return editor.edit(wrong, change)
+
+
+def _is_unpinned(edit: Edit, author: str) -> bool:
+    """Whether the author has mentions in this block, and none of them is pinned."""
+    return author in edit.block.authors and not edit.state.constraints(author).pinned_names

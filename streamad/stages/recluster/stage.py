@@ -1,118 +1,67 @@
-"""The recluster stage: rebuild or settle the blocks that are due, then mend and make links."""
+"""The recluster stage: rebuild or settle the blocks that are due, then do the link jobs."""
 
 import logging
-import math
 import time
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Sequence
 from typing import NamedTuple
 
-from msgspec import structs
-
+from streamad.domain.block_state import BlockState
 from streamad.domain.edits import Edit
-from streamad.domain.events import OutboxEntry
-from streamad.domain.triggers import fire, rebuild_from, triggered
-from streamad.errors import StreamadError
+from streamad.domain.messages import OutboxEntry
+from streamad.domain.triggers import rebuild_from
+from streamad.settings import Settings
 from streamad.stages.engine import Engine
 from streamad.stages.failures.bisect import bisect_failures
 from streamad.stages.failures.poison import REASON, shard_spans, with_crash_guard
-from streamad.stages.linking import stage as linking
-from streamad.stages.recluster.plan import Plan, apply_plan, plan_rebuild, plan_settle
-from streamad.store.schedule import LinkJob
+from streamad.stages.linking.stage import link
+from streamad.stages.recluster.plan import apply_and_report, plan_rebuild, plan_settle
+from streamad.store import Store
+from streamad.store.schedule import LinkJob, Schedule
 
 _BATCH_BLOCKS = 4000
 _BATCH_MENTIONS = 20_000
-# Each batch of link jobs reads the same large blocks, so they are larger with no stream to serve.
-_BULK_LINK_JOBS = 8000
 _RETRY_SECONDS = 60
-_RETRY_KILLER_SECONDS = 3600
-
+_RETRY_POISON_SECONDS = 3600
 _log = logging.getLogger(__name__)
 
 
 class Step(NamedTuple):
-    """``more`` says that another step may find work at once."""
+    """What one step committed, and whether another step may find work at once."""
 
     outbox_entries: list[OutboxEntry]
     more: bool
 
 
 def step(engine: Engine, shards: Sequence[int]) -> Step:
-    """One bounded batch of the work that is due in these shards."""
+    """Do one bounded batch of the work that is due in these shards.
+
+    A block or a link job that raises, or that kills the process, is tried again later.
+    """
     engine.prepare()
-    now = engine.clock()
-    schedule = engine.store.schedule
-    outbox_entries: list[OutboxEntry] = []
+    store, schedule, now = engine.store, engine.store.schedule, engine.clock()
+    committed: list[OutboxEntry] = []
 
-    def postpone(focus: str, seconds: int, reason: str) -> None:
-        _log.error("block %r waits %d s, because %s", focus, seconds, reason)
-        schedule.postpone(focus, now + seconds)
+    def recluster_some(focus_names: Sequence[str]) -> None:
+        committed.extend(_recluster_or_postpone(engine, focus_names))
 
-    def regroup(blocks: Sequence[str]) -> None:
-        def work(part: Sequence[str]) -> None:
-            outbox_entries.extend(recluster(engine, part, patient=True))
+    def link_some(jobs: Sequence[LinkJob]) -> None:
+        committed.extend(link_or_postpone(engine, jobs))
 
-        for focus, reason in bisect_failures(blocks, work):
-            postpone(focus, _RETRY_SECONDS, reason)
-
-    def link(jobs: Sequence[LinkJob]) -> None:
-        failed = bisect_failures(
-            jobs, lambda part: outbox_entries.extend(linking.link(engine, part))
-        )
-        schedule.finish([job for job, _ in failed])
-
-    due = _batch(engine, schedule.due_blocks(shards, now, _BATCH_BLOCKS))
-    for focus in with_crash_guard(engine.store, "recluster", shard_spans(due), due, regroup):
-        postpone(focus, _RETRY_KILLER_SECONDS, REASON)
+    due = next_batch(store, shards, now)
+    for focus in with_crash_guard(store, "recluster", shard_spans(due), due, recluster_some):
+        _postpone_block(schedule, focus, now, _RETRY_POISON_SECONDS, REASON)
+    schedule.resume_link_jobs(now)
     jobs = schedule.link_jobs(shards, now, _BATCH_BLOCKS)
     spans = shard_spans(job.block for job in jobs)
-    schedule.finish(with_crash_guard(engine.store, "linking", spans, jobs, link))
-    return Step(outbox_entries, bool(due or jobs))
+    for job in with_crash_guard(store, "linking", spans, jobs, link_some):
+        _postpone_link_job(schedule, job, now, _RETRY_POISON_SECONDS, REASON)
+    return Step(committed, bool(due or jobs))
 
 
-def settle_now(engine: Engine, shards: Sequence[int]) -> None:
-    """Recluster every block of these shards that has a trigger or a parked mention."""
-    while due := _batch(engine, engine.store.schedule.due_blocks(shards, math.inf, _BATCH_BLOCKS)):
-        for focus, reason in bisect_failures(due, lambda part: _discard(recluster(engine, part))):
-            raise StreamadError(f"block {focus!r} could not be reclustered: {reason}")
-
-
-def link_now(engine: Engine, shards: Sequence[int]) -> bool:
-    """Do every link job of these shards. Returns whether there were any."""
-    found = False
-    while jobs := engine.store.schedule.link_jobs(shards, math.inf, _BULK_LINK_JOBS):
-        linking.link(engine, jobs)
-        found = True
-    return found
-
-
-def _discard(_outbox_entries: list[OutboxEntry]) -> None:
-    """Without a broker, parcels stay in the outbox."""
-
-
-def request(engine: Engine, focus_names: Iterable[str]) -> list[OutboxEntry]:
-    """Fire the manual trigger of each block that has mentions."""
-
-    def change(edits: list[Edit]) -> None:
-        for edit in edits:
-            if edit.block.size and edit.meta.trigger != "manual":
-                fire(edit, "manual")
-
-    return engine.edit_blocks(focus_names, change)
-
-
-def await_workers(engine: Engine, focus_names: list[str], on_wait: Callable[[int], None]) -> bool:
-    """Wait for recluster workers to answer these blocks' triggers. False if none is alive."""
-    while any(beat.kind == "recluster" and beat.alive for beat in engine.store.health.workers()):
-        metas = engine.store.blocks.metas(focus_names)
-        if not (focus_names := [f for f, meta in metas.items() if meta.trigger == "manual"]):
-            return True
-        on_wait(len(focus_names))
-        time.sleep(0.2 + len(focus_names) / 20_000)
-    return False
-
-
-def _batch(engine: Engine, due: list[str]) -> list[str]:
-    metas = engine.store.blocks.metas(due)
+def next_batch(store: Store, shards: Sequence[int], until: float) -> list[str]:
+    """As many of the blocks that are due by then as fit in memory together; at least one."""
+    due = store.schedule.due_blocks(shards, until, _BATCH_BLOCKS)
+    metas = store.blocks.metas(due)
     room = _BATCH_MENTIONS
     for index, focus in enumerate(due):
         room -= metas[focus].size
@@ -122,65 +71,79 @@ def _batch(engine: Engine, due: list[str]) -> list[str]:
 
 
 def recluster(
-    engine: Engine, focus_names: Sequence[str], *, patient: bool = False
+    engine: Engine, focus_names: Sequence[str], *, await_lull: bool = False
 ) -> list[OutboxEntry]:
-    """Rebuild the blocks that have a trigger, and settle the rest. Assignment goes on meanwhile.
+    """Rebuild the blocks that have a trigger, and settle the parked mentions of the rest.
 
-    If ``patient``, a block whose trigger waits for a lull is only settled.
+    The method works on a snapshot while assignment goes on, and the plans are then applied to the
+    blocks as they have become. With ``await_lull``, a block that is still growing is only settled.
     """
     started, seen_at = time.perf_counter(), engine.clock()
     states = engine.store.blocks.load(focus_names).values()
     due = [state for state in states if state.meta.trigger or state.block.parked]
-    whole, partial = [], []
+    plans = {s.block.focus: plan_rebuild(s, [], s.meta) for s in due if not s.block.size}
+    to_rebuild: list[BlockState] = []
+    to_settle: list[BlockState] = []
     for state in due:
-        meta = state.meta
-        waits = patient and meta.parked and rebuild_from(meta, engine.settings) > seen_at
-        # To settle a block without authors is to rebuild it.
-        if state.block.authors and (waits or not meta.trigger):
-            partial.append(state)
-        else:
-            whole.append(state)
-    plans = {e.block.focus: plan_rebuild(e, [], e.meta) for e in whole if not e.block.size}
-    if whole := [state for state in whole if state.block.size]:
-        rebuilt = engine.method.rebuild([state.block for state in whole], engine.lookup)
-        for state, clusters in zip(whole, rebuilt, strict=True):
+        if _settling_is_enough(state, engine.settings, seen_at, await_lull):
+            to_settle.append(state)
+        elif state.block.size:
+            to_rebuild.append(state)
+    if to_rebuild:
+        rebuilt = engine.method.rebuild([state.block for state in to_rebuild], engine.lookup)
+        for state, clusters in zip(to_rebuild, rebuilt, strict=True):
             plans[state.block.focus] = plan_rebuild(state, clusters, state.meta)
-    if partial:
-        settled = engine.method.settle([state.block for state in partial], engine.lookup)
-        for state, groups in zip(partial, settled, strict=True):
+    if to_settle:
+        settled = engine.method.settle([state.block for state in to_settle], engine.lookup)
+        for state, groups in zip(to_settle, settled, strict=True):
             plans[state.block.focus] = plan_settle(groups)
     mentions = sum(state.block.size for state in due)
     milliseconds_each = 1000 * (time.perf_counter() - started) / max(mentions, 1)
 
     def change(edits: list[Edit]) -> None:
         for edit in edits:
-            complete(edit, plans[edit.block.focus], seen_at, milliseconds_each)
+            apply_and_report(edit, plans[edit.block.focus], seen_at, milliseconds_each)
 
-    return engine.edit_blocks(plans, change)
+    return engine.editor.edit(plans, change)
 
 
-def complete(edit: Edit, plan: Plan, seen_at: float, milliseconds_each: float) -> None:
-    """Apply a plan that was made from the block as it stood at ``seen_at``, and report it."""
-    reason = (plan.snapshot and edit.meta.trigger) or "age"
-    before = triggered(edit, reason)
-    edit.cause = "settled" if reason == "age" else "rebuilt"
-    if (outcome := apply_plan(edit, plan)) is None:
-        return
-    edit.meta.epoch += 1
-    edit.meta.parked_since = seen_at
-    edit.close()
-    if reason == "age":
-        edit.history.append(before)
-    edit.history.append(
-        structs.replace(
-            before,
-            event_id=f"{before.block}:{edit.version}:{reason}:completed",
-            type="completed",
-            duration_ms=round(milliseconds_each * before.mentions, 2),
-            placed=outcome["placed"],
-            moved=outcome["moved"],
-            created=len(edit.created),
-            merged=edit.lives["merged"],
-            split=edit.lives["split"],
-        )
+def _settling_is_enough(
+    state: BlockState, settings: Settings, now: float, await_lull: bool
+) -> bool:
+    if not state.block.authors:
+        return False  # With everything parked, to settle is to rebuild.
+    meta = state.meta
+    return not meta.trigger or (
+        await_lull and meta.parked > 0 and rebuild_from(meta, settings) > now
     )
+
+
+def link_or_postpone(engine: Engine, jobs: Sequence[LinkJob]) -> list[OutboxEntry]:
+    """Do these link jobs. One that raises is kept for later, as it may owe an id a repair."""
+    committed: list[OutboxEntry] = []
+    for job, reason in bisect_failures(jobs, lambda part: committed.extend(link(engine, part))):
+        _postpone_link_job(engine.store.schedule, job, engine.clock(), _RETRY_SECONDS, reason)
+    return committed
+
+
+def _recluster_or_postpone(engine: Engine, focus_names: Sequence[str]) -> list[OutboxEntry]:
+    committed: list[OutboxEntry] = []
+
+    def work(part: Sequence[str]) -> None:
+        committed.extend(recluster(engine, part, await_lull=True))
+
+    for focus, reason in bisect_failures(focus_names, work):
+        _postpone_block(engine.store.schedule, focus, engine.clock(), _RETRY_SECONDS, reason)
+    return committed
+
+
+def _postpone_block(schedule: Schedule, focus: str, now: float, seconds: int, reason: str) -> None:
+    _log.error("block %r waits %d s, because %s", focus, seconds, reason)
+    schedule.postpone(focus, now + seconds)
+
+
+def _postpone_link_job(
+    schedule: Schedule, job: LinkJob, now: float, seconds: int, reason: str
+) -> None:
+    _log.error("the links of block %r wait %d s, because %s", job.block, seconds, reason)
+    schedule.postpone_link_job(job, now + seconds)

@@ -3,7 +3,6 @@ from msgspec.structs import replace
 
 from streamad.domain.blocks import Block
 from streamad.methods.profile.online.cached_author import SAMPLE
-from streamad.methods.profile.online.retrieval import GLANCE
 from streamad.names import subblock_keys_of
 from streamad.records import Slot
 from tests.support.scholars import ORCIDS, Shelf, block_of, career, keys, method
@@ -71,29 +70,12 @@ def test_a_prolific_author_costs_a_bounded_fetch_and_then_none():
     shelf = Shelf([*known, first, second, *others])
     block = block_of(shelf.first_authors(known + others), placed=True)
     method().assign([(block, shelf.first_authors([first]))], shelf)
-    assert shelf.fetched == GLANCE + 1
+    assert shelf.fetched == SAMPLE + 1
     method().assign([(block, shelf.first_authors([second]))], shelf)
-    assert shelf.fetched == GLANCE + 2
+    assert shelf.fetched == SAMPLE + 2
 
 
-@pytest.mark.parametrize(("name", "rivals"), [(NAME, 1), ("W. Wang", 0)])
-def test_no_glance_is_trusted_with_a_rival_or_an_initial(name, rivals):
-    *known, new = career("a", name, 300)
-    shelf = Shelf([*known, new, *crowd(rivals)])
-    block = block_of(shelf.first_authors(known + crowd(rivals)), placed=True)
-    ((match,),) = method().assign([(block, shelf.first_authors([new]))], shelf)
-    assert (match.author, shelf.fetched) == ("a", SAMPLE + 1 + 4 * rivals)
-
-
-def test_a_paper_in_doubt_is_weighed_against_the_whole_sample():
-    known, stranger = career("a", NAME, 300), career("b", NAME, 1)
-    shelf = Shelf(known + stranger)
-    block = block_of(shelf.first_authors(known), placed=True)
-    ((match,),) = method().assign([(block, shelf.first_authors(stranger))], shelf)
-    assert (match.reason, shelf.fetched) == ("low_score", SAMPLE + 1)
-
-
-def test_a_block_answers_alike_with_its_filings_noted_on_all_some_or_no_mentions():
+def test_a_block_answers_alike_with_its_subblock_keys_noted_on_all_some_or_no_mentions():
     names = [NAME, "W. Wang", "Wu Wang", "Wei-Ling Wang", "William Wang", "Will Wang"]
     careers = [career(f"p{n}", name, 5) for n, name in enumerate(names)]
     careers[0][0] = career("p0", "W. Wang", 1)[0]
@@ -159,11 +141,12 @@ def test_settling_never_merges_existing_authors():
     assert keys([found[1]]) == [[("a-8", 0)]]
 
 
-def test_a_pin_on_a_conflicting_name_does_not_shut_newcomers_out():
-    *known, new = career("a", NAME, 6)
-    odd = career("a", "Wu Wang", 7)[-1]
-    shelf = Shelf([*known, new, odd])
-    block = block_of(shelf.first_authors(known), placed=True)
+@pytest.mark.parametrize("others", [0, 40])
+@pytest.mark.parametrize(("name", "author"), [(NAME, "a"), ("Wu Wang", "a"), ("Wen Wang", None)])
+def test_after_a_pin_on_a_conflicting_name_either_name_may_join(others, name, author):
+    known, odd, new = career("a", NAME, 5), career("a", "Wu Wang", 6)[-1], career("a", name, 7)[-1]
+    shelf = Shelf([*known, new, odd, *crowd(others)])
+    block = block_of(shelf.first_authors(known + crowd(others)), placed=True)
     block.add(replace(shelf.first_authors([odd])[0], author="a", pinned=True))
     ((match,),) = method().assign([(block, shelf.first_authors([new]))], shelf)
-    assert match.author == "a"
+    assert match.author == author

@@ -5,6 +5,7 @@ import pytest
 from msgspec.structs import replace
 
 from streamad.records import Slot
+from streamad.stages.linking.stage import LINK_FROM
 from tests.support.scholars import ORCIDS, Shelf, block_of, career, method
 
 NAME = "Wei Wang"
@@ -35,8 +36,9 @@ def test_it_names_the_shared_evidence_and_no_address():
     assert b"secret" not in msgspec.json.encode(why)
 
 
-def test_the_effects_add_up_to_the_score_that_assignment_gives():
-    why, mention, block, shelf = explained(career("a", NAME, 3, team=12) + career("b", NAME, 4))
+@pytest.mark.parametrize("papers", [3, 20, 100])
+def test_the_effects_add_up_to_the_score_that_assignment_gives(papers):
+    why, mention, block, shelf = explained(career("a", NAME, papers, team=60))
     block.remove(mention)
     ((match,),) = method().assign([(block, [replace(mention, author=None)])], shelf)
     assert why.author.score == pytest.approx(match.score, abs=1e-3)
@@ -57,8 +59,8 @@ def test_a_mention_pinned_to_another_name_can_be_explained():
 def test_two_spellings_link_on_strong_evidence_only(names):
     place = {"affiliations": ("Tidal Institute, Marrowport",)}
     a, b = (career("a", name, 2, team=3, **place)[n : n + 1] for n, name in enumerate(names))
-    assert compared(a, b) > 0.9
-    assert compared(a, career("b", names[1], 1)) < 0.9
+    assert compared(a, b) >= LINK_FROM
+    assert compared(a, career("b", names[1], 1)) < LINK_FROM
 
 
 def test_groups_compare_by_identifier_and_by_rule():

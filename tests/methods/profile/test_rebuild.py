@@ -43,7 +43,7 @@ def test_a_collaboration_does_not_glue_namesakes():
         *(Slot(person(random)) for _ in range(3000)),
     )
     found = rebuilt(a + b + [Record(f"c-{n}", f"Search {n}", members, year=2016) for n in range(3)])
-    assert not any("a" in cluster and "b" in cluster for cluster in found)
+    assert [cluster.replace("c", "") for cluster in found if cluster != "c"] == ["a", "b"]
 
 
 def test_an_initial_does_not_bridge_conflicting_names():

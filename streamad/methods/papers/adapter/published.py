@@ -63,10 +63,15 @@ class Learner(Protocol):
 class PublishedMethod:
     approach: Approach
 
+    links_blocks = False  # The papers' methods stay within a block.
+
+    def prepare(self, blocks: Sequence[Block], lookup: RecordLookup) -> None:
+        """These methods keep nothing between calls, so there is nothing to do ahead."""
+
     def assign(
-        self, arrivals: Sequence[tuple[Block, Sequence[Mention]]], papers: RecordLookup
+        self, arrivals: Sequence[tuple[Block, Sequence[Mention]]], lookup: RecordLookup
     ) -> list[list[Match]]:
-        library = Library(papers)
+        library = Library(lookup)
         return [
             [
                 match
@@ -76,8 +81,8 @@ class PublishedMethod:
             for block, mentions in arrivals
         ]
 
-    def rebuild(self, blocks: Sequence[Block], papers: RecordLookup) -> list[list[Cluster]]:
-        library = Library(papers)
+    def rebuild(self, blocks: Sequence[Block], lookup: RecordLookup) -> list[list[Cluster]]:
+        library = Library(lookup)
         return [
             [
                 [Placed(part[i], _nearest(similarity, i, members)[1]) for i in members]
@@ -88,9 +93,9 @@ class PublishedMethod:
         ]
 
     def settle(
-        self, blocks: Sequence[Block], papers: RecordLookup
+        self, blocks: Sequence[Block], lookup: RecordLookup
     ) -> list[list[tuple[str | None, Cluster]]]:
-        library = Library(papers)
+        library = Library(lookup)
         return [list(self._settle(block, library)) for block in blocks]
 
     def _settle(self, block: Block, library: Library) -> Iterator[tuple[str | None, Cluster]]:

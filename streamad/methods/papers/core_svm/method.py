@@ -8,8 +8,8 @@ from scipy.special import expit
 from sklearn.linear_model import LogisticRegression
 from sklearn.svm import LinearSVC
 
-from streamad.evidence.identifiers import EMAIL, KIND_SHIFT, normal_doi
-from streamad.evidence.packing import own_identifiers
+from streamad.evidence.identifiers import normal_doi
+from streamad.evidence.packing import EMAIL, kind_of, own_identifiers
 from streamad.methods.accuracy import score_block
 from streamad.methods.papers.adapter import learning, terms
 from streamad.methods.papers.adapter.citations import Citation, Library
@@ -74,8 +74,7 @@ def pair_features(citations: Sequence[Citation], rows: int) -> Iterator[Matrix]:
 def _emails(citations: Sequence[Citation], rows: int) -> Matrix:
     """Only a hash of an address is kept, so a shared affiliation stands for a shared domain."""
     addresses = [
-        [key for key in own_identifiers(c.mention.own) if key >> KIND_SHIFT == EMAIL]
-        for c in citations
+        [key for key in own_identifiers(c.mention.own) if kind_of(key) == EMAIL] for c in citations
     ]
     known = np.array([1 if found else np.nan for found in addresses], np.float32)
     same = terms.overlap(terms.sets(addresses), rows) > 0

@@ -1,54 +1,58 @@
 """The clusters of a batch of blocks, held as arrays so that all are scored at once."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
-from functools import lru_cache
+from functools import cached_property, lru_cache
 from itertools import chain
 from typing import TypeAlias
 
 import numpy as np
 
+from streamad.domain.constraints import Constraints
 from streamad.evidence.tokens import name_tokens
 from streamad.methods.profile.kernel.arrays import Flags, Ints
-from streamad.methods.profile.kernel.name_table import Census, NameTable
+from streamad.methods.profile.kernel.name_table import NameTable
 from streamad.methods.profile.kernel.profiles import Profiles, read_profiles
 from streamad.methods.profile.kernel.seeds import Seed
-from streamad.methods.profile.kernel.traits import Traits
 from streamad.model.background import Background
 from streamad.model.scorer import Floats
 from streamad.names import parse_name
 
 Fetch: TypeAlias = Callable[[Sequence[str]], list[bytes]]
+"""Gives the packed evidence of these records, in one round trip."""
 
 
 @dataclass(frozen=True, slots=True)
 class BlockInput:
-    """One block's seeds. ``absent`` counts the rest of the block, for the kin of these seeds, and
-    ``other_kins`` is the number of kin keys that only the rest has.
+    """One block's seeds, and counts of the rest of the block if they are only a part of it.
+
+    The scorer looks at how many mentions and clusters share a name's form, and how many forms the
+    block has. With the counts, a part scores as it would in the whole.
     """
 
     seeds: Sequence[Seed]
-    absent: Census = field(default_factory=dict)
-    other_kins: int = 0
+    absent: Mapping[str, Sequence[int]] = field(default_factory=dict)
+    """For each form among the seeds, the numbers of mentions and of clusters that are left out."""
+    other_forms: int = 0
+    """The number of forms that none of the seeds has."""
 
 
 @dataclass(frozen=True)
 class Clusters:
-    """Each array has a row for each cluster, in the order of their ``lead`` names in the roster.
-
-    ``previous`` numbers the author that a cluster had, or is -1. ``absent`` has a row for each kin,
-    and ``kins`` one for each block.
-    """
+    """The clusters of many blocks, a row each, in the order of their lead names."""
 
     name_table: NameTable
     absent: Floats
-    kins: Floats
+    """``BlockInput.absent``, with a row for each form in the name table."""
+    form_counts: Floats
+    """The number of forms in each block."""
     profiles: Profiles
     lead: Ints
+    """The number of the cluster's fullest name."""
     size: Floats
     previous: Ints
-    traits: list[Traits]
-    plain: Flags
+    """A number for the author that the cluster had, or -1."""
+    constraints: list[Constraints]
 
     def __len__(self) -> int:
         return len(self.lead)
@@ -57,74 +61,91 @@ class Clusters:
     def group(self) -> Ints:
         return self.name_table.group[self.lead]
 
+    @cached_property
+    def plain(self) -> Flags:
+        """Where the lead name is the only constraint."""
+        return np.array([each.plain for each in self.constraints], bool)
+
+    @cached_property
+    def many_named(self) -> Flags:
+        """Where a curator has joined conflicting names, so that the lead does not speak for all."""
+        found = np.zeros(len(self), bool)
+        rows = np.flatnonzero(~self.plain)
+        found[rows] = [self.constraints[row].has_conflicting_names for row in rows.tolist()]
+        return found
+
+    def name_agreement(self, a: Ints, b: Ints) -> tuple[Flags, Floats]:
+        """For pairs of rows: whether their lead names can be one person's, and how they agree.
+
+        A cluster of conflicting names is taken to have the other's. Its constraints then decide.
+        """
+        lead_a, lead_b = self.lead[a], self.lead[b]
+        if self.many_named.any():
+            lead_a = np.where(self.many_named[a], lead_b, lead_a)
+            lead_b = np.where(self.many_named[b], lead_a, lead_b)
+        return self.name_table.agree(lead_a, lead_b)
+
 
 def build_clusters(
-    block_inputs: Sequence[BlockInput],
-    evidence: dict[str, bytes],
-    fetch: Fetch,
-    background: Background,
+    blocks: Sequence[BlockInput], evidence: dict[str, bytes], fetch: Fetch, background: Background
 ) -> tuple[Clusters, Ints]:
     """The clusters, and each seed's row among them: -1 for one with nobody to be compared with.
 
     What ``evidence`` lacks is fetched in one call, and added to it.
     """
-    name_table = NameTable(
-        ({seed.lead for seed in block_input.seeds} for block_input in block_inputs), background
+    table = NameTable(
+        ({seed.lead for seed in block.seeds} for block in blocks),
+        [any(s.constraints.has_conflicting_names for s in block.seeds) for block in blocks],
+        background,
     )
-    seeds = [seed for block_input in block_inputs for seed in block_input.seeds]
-    leads = np.array(
-        [
-            n[seed.lead]
-            for n, block_input in zip(name_table.numbers, block_inputs, strict=True)
-            for seed in block_input.seeds
-        ],
-        np.int64,
-    )
+    seeds = [seed for block in blocks for seed in block.seeds]
+    numbered = zip(table.numbers, blocks, strict=True)
+    leads = np.array([n[seed.lead] for n, block in numbered for seed in block.seeds], np.int64)
+
+    # Sort the seeds by name, and leave out those that are alone in their group.
     order = np.argsort(leads, kind="stable")
-    groups = name_table.group[leads[order]]
+    groups = table.group[leads[order]]
     order = order[np.bincount(groups)[groups] > 1]
     rows = np.full(len(seeds), -1)
     rows[order] = np.arange(len(order))
     seeds, lead = [seeds[index] for index in order.tolist()], leads[order]
 
-    mentions = [mention for seed in seeds for mention in seed.sample]
-    if missing := list({mention.record for mention in mentions}.difference(evidence)):
-        evidence.update(zip(missing, fetch(missing), strict=True))
-    owner = np.repeat(np.arange(len(seeds)), [len(seed.sample) for seed in seeds])
-    selves = chain.from_iterable([_self_tokens(m.name, m.given, m.family) for m in mentions])
-    profiles = read_profiles(
-        mentions,
-        np.fromiter(selves, np.uint32, 2 * len(mentions)).reshape(-1, 2),
-        evidence,
-        owner,
-        name_table.group[lead][owner],
-        background,
-    )
-
-    absent = np.zeros((name_table.kin_count, 2), np.float32)
-    for kins, block_input in zip(name_table.kins, block_inputs, strict=True):
-        for key, counts in block_input.absent.items():
-            absent[kins[key]] = counts
-    kin_counts = [
-        len(k) + block_input.other_kins
-        for k, block_input in zip(name_table.kins, block_inputs, strict=True)
-    ]
+    absent = np.zeros((table.form_count, 2), np.float32)
+    for forms, block in zip(table.forms, blocks, strict=True):
+        for form, counts in block.absent.items():
+            absent[forms[form]] = counts
+    form_counts = [len(f) + block.other_forms for f, block in zip(table.forms, blocks, strict=True)]
     authors: dict[str | None, int] = {None: -1}
     clusters = Clusters(
-        name_table,
+        table,
         absent,
-        np.array(kin_counts, np.float32),
-        profiles,
+        np.array(form_counts, np.float32),
+        _profiles(seeds, table.group[lead], evidence, fetch, background),
         lead,
         np.array([seed.size for seed in seeds], np.float32),
         np.array([authors.setdefault(seed.previous, len(authors)) for seed in seeds], np.int64),
-        [seed.traits for seed in seeds],
-        np.array([seed.traits.plain for seed in seeds], bool),
+        [seed.constraints for seed in seeds],
     )
     return clusters, rows
 
 
+def _profiles(
+    seeds: Sequence[Seed],
+    group: Ints,
+    evidence: dict[str, bytes],
+    fetch: Fetch,
+    background: Background,
+) -> Profiles:
+    mentions = [mention for seed in seeds for mention in seed.sample]
+    if missing := list({mention.record for mention in mentions}.difference(evidence)):
+        evidence.update(zip(missing, fetch(missing), strict=True))
+    owner = np.repeat(np.arange(len(seeds)), [len(seed.sample) for seed in seeds])
+    own_names = chain.from_iterable([_as_coauthor(m.name, m.given, m.family) for m in mentions])
+    selves = np.fromiter(own_names, np.uint32, 2 * len(mentions)).reshape(-1, 2)
+    return read_profiles(mentions, selves, evidence, owner, group[owner], background)
+
+
 @lru_cache(maxsize=20_000)
-def _self_tokens(name: str, given: str, family: str) -> tuple[int, int]:
+def _as_coauthor(name: str, given: str, family: str) -> tuple[int, int]:
     parsed = parse_name(name, given, family)
     return name_tokens(parsed) if parsed else (0, 0)

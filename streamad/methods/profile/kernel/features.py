@@ -14,6 +14,9 @@ from streamad.methods.profile.kernel.profiles import FIELDS, Profiles
 from streamad.model.scorer import Floats
 from streamad.names import AGREEMENT_FEATURES
 
+# For each field: the cosine of the two profiles; the mean cosine of their mentions; the summed
+# rarity of the shared tokens; the same, as far as nobody else in the group has them; and the share
+# of the smaller profile that the larger covers.
 _MEASURES = ("cosine", "mean", "mass", "exclusive", "cover")
 _LISTED = (
     Field.COAUTHOR,
@@ -35,6 +38,7 @@ _SIDE = (
     *(f"{field.name.lower()}_coherence" for field in _COHERENT),
     *NAME_FEATURES,
 )
+# These names are stored in model files. There, "kin" are the clusters that share a name's form.
 FEATURES = (
     *(f"{field.name.lower()}.{measure}" for measure in _MEASURES for field in Field),
     *(f"{side}.{feature}" for side in ("small", "large") for feature in _SIDE),
@@ -49,14 +53,16 @@ SHARED = len(_MEASURES) * FIELDS
 
 _CHUNK = 8192
 # Beyond these, more of the same says nothing new, and would leave the range seen in training.
-_MAX_SIZE, _MAX_KIN, _MAX_YEARS = 300, 400, 50
+_MAX_SIZE, _MAX_FORM_COUNT, _MAX_YEARS = 300, 400, 50
 
 
 def pair_features(clusters: Clusters, a: Ints, b: Ints, agreement: Floats) -> Iterator[Floats]:
     """A row for each pair, some thousands at a time. ``agreement`` is that of their names."""
     profiles, sides = clusters.profiles, _sides(clusters)
     totals = profiles.totals
-    kins = np.log(np.clip(clusters.kins, 1, _MAX_KIN))[clusters.name_table.block[clusters.lead]]
+    forms = np.log(np.clip(clusters.form_counts, 1, _MAX_FORM_COUNT))[
+        clusters.name_table.block[clusters.lead]
+    ]
     norms = 1 / np.sqrt(np.maximum(profiles.squares, 1e-6))
     shares = 1 / np.maximum(totals[:, columns.PRESENT], 1)
     dated = totals[:, columns.DATED] > 0
@@ -82,7 +88,7 @@ def pair_features(clusters: Clusters, a: Ints, b: Ints, agreement: Floats) -> It
                 agreement[start : start + _CHUNK],
                 np.stack(
                     [
-                        kins[small],
+                        forms[small],
                         known,
                         known * np.log1p(np.clip(gap, 0, _MAX_YEARS)),
                         known * np.log1p(np.minimum(abs(year[small] - year[large]), _MAX_YEARS)),
@@ -116,6 +122,7 @@ def _overlap(profiles: Profiles, small: Ints, large: Ints) -> list[Floats]:
 
 
 def _look_up(profiles: Profiles, rows: Ints, lengths: Ints, column: Ints) -> NDArray[np.complex64]:
+    """The entries at these columns, of which each row has ``lengths``."""
     # scipy bisects a row only when asked for a fair share of the matrix, so cut the matrix down.
     needed, rows = np.unique(rows, return_inverse=True)
     part = profiles.by_row[needed]
@@ -127,15 +134,15 @@ def _look_up(profiles: Profiles, rows: Ints, lengths: Ints, column: Ints) -> NDA
 def _sides(clusters: Clusters) -> Floats:
     """What each cluster brings to any pair."""
     totals, size = clusters.profiles.totals, clusters.size
-    kin, kins = clusters.name_table.kin[clusters.lead], clusters.name_table.kin_count
-    mentions = (np.bincount(kin, size, kins) + clusters.absent[:, 0])[kin]
-    rivals = (np.bincount(kin, minlength=kins) + clusters.absent[:, 1])[kin]
+    form, forms = clusters.name_table.form[clusters.lead], clusters.name_table.form_count
+    mentions = (np.bincount(form, size, forms) + clusters.absent[:, 0])[form]
+    rivals = (np.bincount(form, minlength=forms) + clusters.absent[:, 1])[form]
     sampled = totals[:, columns.SAMPLED]
     present = totals[:, columns.PRESENT][:, _COHERENT]
     pairs = np.maximum(present * (present - 1), 1)
     coherence = np.maximum(clusters.profiles.squares[:, _COHERENT] - present, 0) / pairs
     # Mentions and clusters are scaled down together, which keeps their ratio.
-    excess = np.maximum(mentions / _MAX_KIN, 1)
+    excess = np.maximum(mentions / _MAX_FORM_COUNT, 1)
     sides: Floats = np.column_stack(
         [
             np.log(np.minimum(sampled, _MAX_SIZE)),

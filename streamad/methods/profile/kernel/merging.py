@@ -1,4 +1,9 @@
-"""Bottom-up clustering in rounds, the surest merges first, in all groups at once."""
+"""Agglomerative clustering in rounds, the surest merges first, in all groups at once.
+
+A round scores each cluster against its candidates, merges the best pairs that reach the round's
+threshold, and sums their profiles. A group in which nothing merged is finished, and leaves the
+arrays. The rows that merging starts from are the *seeds*.
+"""
 
 from collections.abc import Callable
 from dataclasses import replace
@@ -6,171 +11,200 @@ from typing import NamedTuple, TypeAlias
 
 import numpy as np
 
+from streamad.domain.constraints import Constraints
 from streamad.methods.profile.kernel.arrays import Flags, Ints, run_starts
 from streamad.methods.profile.kernel.candidates import candidate_pairs
 from streamad.methods.profile.kernel.clusters import Clusters
-from streamad.methods.profile.kernel.outliers import evict, worth_a_look
-from streamad.methods.profile.kernel.scoring import Pairs, apply_rules, evidence_odds
-from streamad.methods.profile.kernel.traits import Traits
+from streamad.methods.profile.kernel.disjoint_sets import root_of
+from streamad.methods.profile.kernel.outliers import can_show_outliers, merge_without_outliers
+from streamad.methods.profile.kernel.scoring import Pairs, apply_constraints, evidence_odds
 from streamad.model.scorer import Floats, Scorer
 
-# All in log odds. A round merges what is within _SLACK of its group's best, or above its bar.
-_BARS = (3.5, 3.0, 2.5, 2.0, 1.5, 1.0, 0.5, *[0.0] * 9)
+# All in log odds. A round merges what is this far above the final threshold, or else what is within
+# _SLACK of its group's best pair.
+_ROUND_MARGINS = (3.5, 3.0, 2.5, 2.0, 1.5, 1.0, 0.5, *[0.0] * 9)
 _SLACK = 1.0
 _SURE = 3.0
 # Clusters that had one author before stay together a little more readily, so that ids last.
 _HYSTERESIS = 0.4
-_QUIET = 0.01
+# A large group does not pay for another round if fewer than this share of its clusters merged.
+_FEW_MERGES = 0.01
 
 Watcher: TypeAlias = Callable[[Clusters, Ints, Pairs], None]
-"""Shown each round's clusters, the cluster that each first row is in (or -1), and the scores."""
+"""Shown each round's clusters, the row that each seed is in (or -1), and the scored pairs."""
 
 
 class Merged(NamedTuple):
-    """For each row: a label for its cluster, and the log odds that its place is right (or NaN)."""
+    """For each seed: a label for its cluster, and the log odds that its place is right (or NaN)."""
 
     label: Ints
     odds: Floats
 
 
+class _Merges(NamedTuple):
+    """One round's merges, with a value for each row."""
+
+    root: Ints
+    """The row that it was merged into, or itself."""
+    odds: Floats
+    """The log odds of the first merge that it took part in, or NaN."""
+    constraints: list[Constraints]
+    """For a root, those of its whole new cluster."""
+
+
 def merge_clusters(
-    clusters: Clusters, scorer: Scorer, least: float, watch: Watcher | None = None
+    seeds: Clusters, scorer: Scorer, least: float, watch: Watcher | None = None
 ) -> Merged:
     """Merge until no pair's log odds reach ``least``. A group's result depends on it alone."""
-    now = np.arange(len(clusters))
-    label, names = now.copy(), now.copy()
-    sureness = np.full(len(clusters), np.nan, np.float32)
-    first, blocked = clusters, list[tuple[int, int]]()
-    for step, bar in enumerate(_BARS, 1):
+    clusters = seeds
+    row_of_seed = np.arange(len(seeds))  # -1 once its group is finished.
+    label_of_seed, label_of_row = row_of_seed.copy(), row_of_seed.copy()
+    confidence = np.full(len(seeds), np.nan, np.float32)
+    forbidden: list[tuple[int, int]] = []
+    for number, margin in enumerate(_ROUND_MARGINS, 1):
         if not len(clusters):
             break
         a, b = candidate_pairs(clusters)
-        unruled = evidence_odds(clusters, a, b, scorer)
-        pairs = Pairs(a, b, apply_rules(clusters, a, b, unruled))
+        unconstrained = evidence_odds(clusters, a, b, scorer)
+        pairs = Pairs(a, b, apply_constraints(clusters, a, b, unconstrained))
         if watch:
-            watch(clusters, now, pairs)
-        best, bars = _best_pairs(clusters, pairs, least, least + bar)
-        root, odds, traits = _unite(clusters, best, bars)
+            watch(clusters, row_of_seed, pairs)
+        best, thresholds = _best_pairs(clusters, pairs, least, least + margin)
+        merges = _merge_best(clusters, best, thresholds)
+        goes_on = _needs_another_round(clusters.group, merges.root, not margin)
+        goes_on &= number < len(_ROUND_MARGINS)
 
-        live = np.flatnonzero(now >= 0)
-        rows = now[live]
-        label[live] = names[root[rows]]
-        # A place is as sure as the weakest merge that moved it; a first merge counts for both.
-        moved = live[(root[rows] != rows) | np.isnan(sureness[live])]
-        sureness[moved] = np.fmin(sureness[moved], odds[now[moved]])
+        active = np.flatnonzero(row_of_seed >= 0)
+        rows = row_of_seed[active]
+        label_of_seed[active] = label_of_row[merges.root[rows]]
+        confidence[active] = _confidence(confidence[active], rows, merges, best, goes_on)
+        if len(stopped := _forbidden_pairs(clusters, pairs, unconstrained, least, goes_on)):
+            labels = label_of_row[merges.root]
+            forbidden += zip(labels[a[stopped]].tolist(), labels[b[stopped]].tolist(), strict=True)
 
-        going = _still_going(clusters.group, root, bar == _BARS[-1]) & (step < len(_BARS))
-        alone = live[~going[rows] & np.isnan(sureness[live])]
-        sureness[alone] = -np.maximum(_per_row(best, len(clusters))[now[alone]], -30)
-        sizable = worth_a_look(clusters.size[a], clusters.size[b])
-        held = np.flatnonzero(np.isinf(pairs.odds) & (unruled > least + 1) & sizable & ~going[a])
-        held = held[np.argsort(-unruled[held], kind="stable")]
-        blocked += zip(names[root[a[held]]].tolist(), names[root[b[held]]].tolist(), strict=True)
-        clusters, parent = _next_round(clusters, root, going, traits)
-        now[live] = parent[rows]
-        kept = np.flatnonzero(going & (root == np.arange(len(root))))
-        names = names[kept][np.argsort(parent[kept])]
-    for one, other in blocked:
-        evict(label, one, other, first.traits, first.size)
-    return Merged(label, sureness)
+        clusters, new_row, old_row = _next_round(clusters, merges, goes_on)
+        row_of_seed[active], label_of_row = new_row[rows], label_of_row[old_row]
+    for one, other in forbidden:
+        merge_without_outliers(label_of_seed, one, other, seeds.constraints, seeds.size)
+    return Merged(label_of_seed, confidence)
 
 
-def _best_pairs(clusters: Clusters, pairs: Pairs, least: float, bar: float) -> tuple[Pairs, Floats]:
-    """Each cluster ``a`` with its best partner, best first; and each cluster's bar."""
+def _best_pairs(
+    clusters: Clusters, pairs: Pairs, least: float, most: float
+) -> tuple[Pairs, Floats]:
+    """Each cluster ``a`` with its best partner, best first; and the threshold for each cluster."""
     a, b, odds = pairs
     before = clusters.previous
     odds = odds + np.float32(_HYSTERESIS) * ((before[a] == before[b]) & (before[a] >= 0))
     a, b, odds = np.concatenate([a, b]), np.concatenate([b, a]), np.concatenate([odds, odds])
-    top = np.full(len(clusters), -np.inf, np.float32)
-    np.maximum.at(top, a, odds)
-    tops = np.flatnonzero((odds == top[a]) & (odds > -np.inf))
-    tops = tops[np.lexsort((b[tops], a[tops], -odds[tops]))]
-    tops = tops[np.sort(np.unique(a[tops], return_index=True)[1])]
+    highest = np.full(len(clusters), -np.inf, np.float32)
+    np.maximum.at(highest, a, odds)
+    best = np.flatnonzero((odds == highest[a]) & (odds > -np.inf))
+    best = best[np.lexsort((b[best], a[best], -odds[best]))]
+    best = best[np.sort(np.unique(a[best], return_index=True)[1])]  # Of equals, the first.
     starts = run_starts(clusters.group)
-    group_top = np.maximum.reduceat(top, np.flatnonzero(starts))[np.cumsum(starts) - 1]
-    return Pairs(a[tops], b[tops], odds[tops]), np.clip(group_top - _SLACK, least, bar)
+    highest_in_group = np.maximum.reduceat(highest, np.flatnonzero(starts))[np.cumsum(starts) - 1]
+    return Pairs(a[best], b[best], odds[best]), np.clip(highest_in_group - _SLACK, least, most)
 
 
-def _unite(clusters: Clusters, best: Pairs, bars: Floats) -> tuple[Ints, Floats, list[Traits]]:
-    """Each cluster's root, the log odds of the first merge that it was in, and the roots' traits.
+def _merge_best(clusters: Clusters, best: Pairs, thresholds: Floats) -> _Merges:
+    """Merge the pairs that reach their thresholds, in order, as far as the constraints allow.
 
     A score holds for the two clusters as they were. So unless it is sure, a merge waits for the
-    next round if its partner has already been taken into a larger cluster.
+    next round if either has already been taken into a larger cluster.
     """
-    chosen = best.odds >= bars[best.a]
-    home = list(range(len(clusters)))
-    size, traits = clusters.size.tolist(), list(clusters.traits)
-    odds = [np.nan] * len(home)
-    taken = bytearray(len(home))
+    chosen = best.odds >= thresholds[best.a]
+    parents = list(range(len(clusters)))
+    size, constraints = clusters.size.tolist(), list(clusters.constraints)
+    odds = [np.nan] * len(parents)
+    has_merged = bytearray(len(parents))
     for a, b, score in zip(*(column[chosen].tolist() for column in best), strict=True):
-        if score < _SURE and (home[b] != b or taken[a] or (taken[b] and size[a] > size[b])):
+        outdated = parents[b] != b or has_merged[a] or (has_merged[b] and size[a] > size[b])
+        if score < _SURE and outdated:
             continue
-        x, y = a, b
-        while home[x] != x:
-            x = home[x]
-        while home[y] != y:
-            y = home[y]
-        if x == y:
+        small, large = root_of(parents, a), root_of(parents, b)
+        if small == large:
             continue
-        if size[x] > size[y]:
-            x, y = y, x
-        if traits[x] is not traits[y]:
-            changed = taken[x] or taken[y]
-            if changed and (traits[x].conflict(traits[y]) or traits[x].orcids_differ(traits[y])):
+        if size[small] > size[large]:
+            small, large = large, small
+        ours, theirs = constraints[small], constraints[large]
+        if ours is not theirs:
+            # The score has answered to the constraints only as they were before this round.
+            grown = has_merged[small] or has_merged[large]
+            if grown and (ours.conflict(theirs) or ours.orcids_differ(theirs)):
                 continue
-            traits[y] = traits[y].joined(traits[x])
-        home[x] = y
-        size[y] += size[x]
+            constraints[large] = theirs.joined(ours)
+        parents[small] = large
+        size[large] += size[small]
         odds[a] = score
-        if not taken[b]:
+        if not has_merged[b]:
             odds[b] = score
-        taken[a] = taken[b] = 1
-    root = np.array(home)
+        has_merged[a] = has_merged[b] = 1
+    root = np.array(parents)
     while not np.array_equal(root, above := root[root]):
         root = above
-    return root, np.array(odds, np.float32), traits
+    return _Merges(root, np.array(odds, np.float32), constraints)
 
 
-def _still_going(group: Ints, root: Ints, last_bar: bool) -> Flags:
-    """Whether each cluster's group needs another round."""
+def _needs_another_round(group: Ints, root: Ints, at_final_threshold: bool) -> Flags:
+    """For each row, whether its group goes on."""
     before = np.bincount(group)
-    merges = np.bincount(group, root != np.arange(len(root)))
-    # A giant group does not pay a whole round for its last few merges.
-    enough = before * _QUIET if last_bar else 0
-    going: Flags = ((merges > enough) & (before - merges > 1))[group]
-    return going
+    merged = np.bincount(group, root != np.arange(len(root)))
+    enough = before * _FEW_MERGES if at_final_threshold else 0
+    goes_on: Flags = ((merged > enough) & (before - merged > 1))[group]
+    return goes_on
 
 
-def _per_row(best: Pairs, count: int) -> Floats:
-    odds = np.full(count, np.nan, np.float32)
-    odds[best.a] = best.odds
-    return odds
+def _confidence(before: Floats, rows: Ints, merges: _Merges, best: Pairs, goes_on: Flags) -> Floats:
+    """The log odds that the seeds in these rows are rightly placed, after this round.
+
+    A place is as sure as the weakest merge that moved the seed; a first merge counts for both
+    sides. A seed that ends alone is as sure as its best partner was unlikely.
+    """
+    moved = (merges.root[rows] != rows) | np.isnan(before)
+    after = np.where(moved, np.fmin(before, merges.odds[rows]), before)
+    best_odds = np.full(len(goes_on), np.nan, np.float32)
+    best_odds[best.a] = best.odds
+    ends_alone = ~goes_on[rows] & np.isnan(after)
+    return np.where(ends_alone, -np.maximum(best_odds[rows], -30), after)
 
 
-def _next_round(
-    clusters: Clusters, root: Ints, going: Flags, traits: list[Traits]
-) -> tuple[Clusters, Ints]:
-    """The merged clusters of the groups that go on, and each old row's new row or -1."""
+def _forbidden_pairs(
+    clusters: Clusters, pairs: Pairs, unconstrained: Floats, least: float, goes_on: Flags
+) -> Ints:
+    """The pairs of finished groups that only a constraint keeps apart, the likeliest first."""
+    sizable = can_show_outliers(clusters.size[pairs.a], clusters.size[pairs.b])
+    likely = np.isinf(pairs.odds) & (unconstrained > least + 1)
+    found = np.flatnonzero(likely & sizable & ~goes_on[pairs.a])
+    return found[np.argsort(-unconstrained[found], kind="stable")]
+
+
+def _next_round(clusters: Clusters, merges: _Merges, goes_on: Flags) -> tuple[Clusters, Ints, Ints]:
+    """The merged clusters of the groups that go on.
+
+    Also returns each old row's new row (or -1), and each new row's old root.
+    """
+    root = merges.root
+    # The fullest lead name of each new cluster: the lowest rank, with the name in the low bits.
     fullest = np.full(len(root), np.iinfo(np.int64).max)
     rank = clusters.name_table.rank[clusters.lead].astype(np.int64)
     np.minimum.at(fullest, root, rank << 32 | clusters.lead)
-    roots = np.flatnonzero(going & (root == np.arange(len(root))))
+    roots = np.flatnonzero(goes_on & (root == np.arange(len(root))))
     lead = fullest[roots] & 0xFFFFFFFF
     order = np.argsort(lead, kind="stable")
-    roots, row = roots[order], np.full(len(root), -1)
-    row[roots] = np.arange(len(roots))
-    parent = row[root]
+    roots, row_of_root = roots[order], np.full(len(root), -1)
+    row_of_root[roots] = np.arange(len(roots))
+    new_row = row_of_root[root]
+    # A root that had no author takes that of one of its members.
     previous = clusters.previous.copy()
     placed = np.flatnonzero((previous >= 0) & (previous[root] < 0))
     previous[root[placed]] = previous[placed]
-    kept = [traits[index] for index in roots.tolist()]
     merged = replace(
         clusters,
-        profiles=clusters.profiles.merged(parent),
+        profiles=clusters.profiles.merged(new_row),
         lead=lead[order],
         size=np.bincount(root, clusters.size, len(root))[roots].astype(np.float32),
         previous=previous[roots],
-        traits=kept,
-        plain=np.array([one.plain for one in kept], bool),
+        constraints=[merges.constraints[row] for row in roots.tolist()],
     )
-    return merged, parent
+    return merged, new_row, roots

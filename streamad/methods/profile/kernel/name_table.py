@@ -1,17 +1,19 @@
-"""The distinct names of a batch of blocks, and which of them may meet.
+"""The distinct names of a batch of blocks, and which of them can be compared.
 
-A *circle* is a set of spelled-out names that are connected by their given-name keys. A block's
-initials-only names form one more circle, which is *open*: it may meet all the others. A *group* is
-what gets clustered together: the whole block if it has an open circle, else each circle alone.
+A *sub-block* is a set of spelled-out names that are connected by their given-name keys, such as
+Bill and William. A block's initials-only names form one more, which may match any of the others. A
+*group* is what gets clustered together: the whole block if it has such names, and else each
+sub-block alone. A name's *form* is its first given name, or all its initials.
 """
 
-from collections.abc import Iterable, Mapping, Sequence
-from typing import TypeAlias
+from collections.abc import Iterable, Sequence
+from functools import lru_cache
 
 import numpy as np
+from msgspec.msgpack import encode
 
 from streamad.methods.profile.kernel.arrays import Flags, Ints
-from streamad.methods.profile.kernel.traits import fullness
+from streamad.methods.profile.kernel.disjoint_sets import root_of
 from streamad.model.background import Background
 from streamad.model.scorer import Floats
 from streamad.names import (
@@ -23,44 +25,53 @@ from streamad.names import (
     lacks_given_name,
 )
 
-Census: TypeAlias = Mapping[str, Sequence[int]]
-"""For each kin key, numbers of mentions and of clusters."""
-
 NAME_FEATURES = ("family", "given", "namesakes", "initials_only", "given_parts", "east_asian")
+_INCOMPATIBLE = (0.0,) * (1 + len(AGREEMENT_FEATURES))
 
 
 class NameTable:
-    """Names are numbered block by block and circle by circle; open circles come last."""
+    """Numbers the names of many blocks, with an array for each property of a name.
 
-    def __init__(self, blocks: Iterable[Iterable[Name]], background: Background) -> None:
+    Names are numbered block by block and sub-block by sub-block, those with only initials last.
+    ``block``, ``group``, ``subblock`` and ``form`` are numbered across the whole table. ``middle``
+    is the code of the middle initial or 0, and ``rank`` is lower for a name that says more.
+    """
+
+    def __init__(
+        self, blocks: Iterable[Iterable[Name]], undivided: Sequence[bool], background: Background
+    ) -> None:
+        """A block that is ``undivided`` is one group, whatever its names."""
         self.names: list[Name] = []
         self.numbers: list[dict[Name, int]] = []
-        self.kins: list[dict[str, int]] = []
+        """For each block, the number of each name."""
+        self.forms: list[dict[str, int]] = []
+        """For each block, the number of each form."""
         rows: list[tuple[int, ...]] = []
-        groups = circles = kins = 0
+        group = subblock = self.form_count = 0
         for block, names in enumerate(blocks):
-            found = _circles(names)
-            is_open = bool(found) and lacks_given_name(found[-1][0])
+            found = _subblocks(names)
+            one_group = bool(found) and (lacks_given_name(found[-1][0]) or undivided[block])
             numbers: dict[Name, int] = {}
-            kin_numbers: dict[str, int] = {}
-            for circle in found:
-                for name in circle:
-                    kin = kin_numbers.setdefault(given_form(name), kins + len(kin_numbers))
+            forms: dict[str, int] = {}
+            for members in found:
+                for name in members:
+                    form = forms.setdefault(given_form(name), self.form_count + len(forms))
                     numbers[name] = len(rows)
                     middle = ord(name.given[1][0]) if len(name.given) > 1 else 0
                     rank = 100 * name.initials_only - len(name.given)
-                    rows.append((block, groups, circles, kin, lacks_given_name(name), middle, rank))
-                self.names += circle
-                circles += 1
-                groups += not is_open
-            groups += is_open
-            kins += len(kin_numbers)
+                    rows.append(
+                        (block, group, subblock, form, lacks_given_name(name), middle, rank)
+                    )
+                self.names += members
+                subblock += 1
+                group += not one_group
+            group += one_group
+            self.form_count += len(forms)
             self.numbers.append(numbers)
-            self.kins.append(kin_numbers)
+            self.forms.append(forms)
         table = np.array(rows, np.int32).reshape(-1, 7).T.copy()
-        self.block, self.group, self.circle, self.kin, vague, self.middle, self.rank = table
-        self.vague: Flags = vague > 0
-        self.kin_count = kins
+        self.block, self.group, self.subblock, self.form, lacking, self.middle, self.rank = table
+        self.lacks_given: Flags = lacking > 0
         described = [_describe(name, background) for name in self.names]
         self.features = np.array(described, np.float32).reshape(-1, len(NAME_FEATURES))
         self._pairs: dict[int, tuple[float, ...]] = {}
@@ -81,7 +92,12 @@ class NameTable:
         return row
 
 
-_INCOMPATIBLE = (0.0,) * (1 + len(AGREEMENT_FEATURES))
+@lru_cache(maxsize=20_000)
+def fullness(name: Name) -> tuple[bool, int, int, str, bytes]:
+    """A sort key that puts first the name that says the most. That name leads its cluster."""
+    details = name.generation, name.born, name.died, name.native, name.readings
+    rest = encode(details, order="deterministic")
+    return name.initials_only, -len(name.given), -len(name.full), name.full, rest
 
 
 def _describe(name: Name, background: Background) -> tuple[float, ...]:
@@ -89,25 +105,21 @@ def _describe(name: Name, background: Background) -> tuple[float, ...]:
     return *background.commonness(name), name.initials_only, parts, name.east_asian
 
 
-def _circles(names: Iterable[Name]) -> list[list[Name]]:
+def _subblocks(names: Iterable[Name]) -> list[list[Name]]:
     ordered = list(names)
     if len(ordered) == 1:
         return [ordered]
     ordered.sort(key=lambda name: (given_form(name), fullness(name)))
-    home: dict[str, str] = {}
-
-    def find(key: str) -> str:
-        while home.setdefault(key, key) != key:
-            key = home[key]
-        return key
-
     spelled = [name for name in ordered if not lacks_given_name(name)]
-    for name in spelled:
-        first, *others = map(find, name.given_keys)
-        for other in others:
-            home[other] = first
-    circles: dict[str, list[Name]] = {}
-    for name in spelled:
-        circles.setdefault(find(min(name.given_keys)), []).append(name)
-    vague = [name for name in ordered if lacks_given_name(name)]
-    return [*circles.values(), vague] if vague else list(circles.values())
+    parents = list(range(len(spelled)))
+    first_with_key: dict[str, int] = {}
+    for index, name in enumerate(spelled):
+        for key in name.given_keys:
+            parents[root_of(parents, index)] = root_of(
+                parents, first_with_key.setdefault(key, index)
+            )
+    found: dict[int, list[Name]] = {}
+    for index, name in enumerate(spelled):
+        found.setdefault(root_of(parents, index), []).append(name)
+    initials = [name for name in ordered if lacks_given_name(name)]
+    return [*found.values(), initials] if initials else list(found.values())

@@ -15,14 +15,16 @@ from numpy.typing import NDArray
 from scipy.sparse import coo_array, csc_array, csr_array
 
 from streamad.domain.mentions import Mention
-from streamad.evidence.packing import FIELD_SHIFT, NO_EVIDENCE, Field, own_tokens
+from streamad.evidence.packing import FIELD_SHIFT, NO_EVIDENCE, Field, own_tokens, split_header
 from streamad.methods.profile.kernel.arrays import Flags, Ints, bounds, run_starts
 from streamad.model.background import Background
 from streamad.model.scorer import Floats
 
 FIELDS = len(Field)
 
-# The columns of ``totals``.
+# The columns of ``totals``: the mentions read, and their sums of log author counts, of known years
+# and of those years; then by field, the mentions that have it, its tokens, and the squared weight
+# of the tokens that have no column.
 SAMPLED, LOG_AUTHORS, DATED, YEARS = range(4)
 PRESENT = slice(4, 4 + FIELDS)
 TOKENS = slice(4 + FIELDS, 4 + 2 * FIELDS)
@@ -37,7 +39,7 @@ Tokens: TypeAlias = NDArray[np.uint32]
 
 @dataclass(frozen=True)
 class Columns:
-    """``spread`` is the number of the group's mentions that have the token."""
+    """What each column stands for. ``spread`` counts the group's mentions that have the token."""
 
     token: Tokens
     field: NDArray[np.uint8]
@@ -51,7 +53,9 @@ class Columns:
 
 @dataclass(frozen=True)
 class Profiles:
-    """``totals`` are summed on a merge. ``squares`` is each field's squared norm, and ``span`` the
+    """The matrix, by row and by column, and what else is known of each row.
+
+    ``totals`` are summed on a merge. ``squares`` is each field's squared norm, and ``span`` the
     first year and the negated last year.
     """
 
@@ -81,8 +85,8 @@ def read_profiles(
     """
     count = len(mentions)
     packed = [(evidence[m.record] or NO_EVIDENCE) + own_tokens(m.own) for m in mentions]
-    tokens, rows, heads = _by_token(packed, selves)
-    year, authors = heads & 0xFFFF, heads >> 16
+    tokens, rows, headers = _by_token(packed, selves)
+    year, authors = split_header(headers)
     firsts = np.flatnonzero(run_starts(tokens, group.take(rows)))
     spread = np.diff(firsts, append=len(tokens))
     token = tokens[firsts]
@@ -117,7 +121,7 @@ def read_profiles(
 
 
 def _by_token(packed: Sequence[bytes], selves: Tokens) -> tuple[Tokens, Ints, Tokens]:
-    """All tokens in order, the row of each, and each row's first word, which is no token."""
+    """All tokens in order, the row of each, and each row's header."""
     lengths = np.fromiter(map(len, packed), np.int64, len(packed)) // 4
     words, starts = np.frombuffer(b"".join(packed), "<u4"), bounds(lengths)[:-1]
     row = np.repeat(np.arange(len(packed), dtype=np.uint32), lengths)
@@ -135,6 +139,7 @@ def _by_token(packed: Sequence[bytes], selves: Tokens) -> tuple[Tokens, Ints, To
 def _merge(
     old: csc_array, columns: Columns, totals: Floats, span: Floats, parent: Ints
 ) -> Profiles:
+    """Sum the rows that have one parent, and drop the columns that only one row is left in."""
     count, width = int(parent.max(initial=-1)) + 1, old.shape[1]
     # Dropped rows gather in a spare last row, which is then cut off.
     parent = np.where(parent < 0, count, parent).astype(np.int32)

@@ -1,4 +1,4 @@
-"""Scores pairs of clusters, and holds the scores to the hard rules."""
+"""Scores pairs of clusters, and holds the scores to the constraints."""
 
 from typing import NamedTuple
 
@@ -12,10 +12,13 @@ from streamad.model.scorer import Floats, Scorer
 DIFFERENT_ORCIDS = -10.0
 """Added to the log odds. Only overwhelming evidence outweighs it: some people have two ORCIDs."""
 
+# Pairs this unlikely merge at no threshold that is in use, so their constraints are not checked.
 _HOPELESS = -4.0
 
 
 class Pairs(NamedTuple):
+    """Pairs of rows, with the log odds that each is one person."""
+
     a: Ints
     b: Ints
     odds: Floats
@@ -23,12 +26,12 @@ class Pairs(NamedTuple):
 
 def score_pairs(clusters: Clusters, a: Ints, b: Ints, scorer: Scorer) -> Floats:
     """The log odds that each pair is one person; minus infinity where a rule forbids it."""
-    return apply_rules(clusters, a, b, evidence_odds(clusters, a, b, scorer))
+    return apply_constraints(clusters, a, b, evidence_odds(clusters, a, b, scorer))
 
 
 def evidence_odds(clusters: Clusters, a: Ints, b: Ints, scorer: Scorer) -> Floats:
     """The scorer's own view, of the pairs whose lead names are compatible."""
-    fits, agreement = clusters.name_table.agree(clusters.lead[a], clusters.lead[b])
+    fits, agreement = clusters.name_agreement(a, b)
     odds = np.full(len(a), -np.inf, np.float32)
     if not fits.any():
         return odds
@@ -37,14 +40,15 @@ def evidence_odds(clusters: Clusters, a: Ints, b: Ints, scorer: Scorer) -> Float
     return odds
 
 
-def apply_rules(clusters: Clusters, a: Ints, b: Ints, odds: Floats) -> Floats:
+def apply_constraints(clusters: Clusters, a: Ints, b: Ints, odds: Floats) -> Floats:
+    """Rule out the pairs that a constraint forbids, and mark down those with different ORCIDs."""
     odds = odds.copy()
     doubtful = np.flatnonzero((odds > _HOPELESS) & ~(clusters.plain[a] & clusters.plain[b]))
-    traits = clusters.traits
+    constraints = clusters.constraints
     odds[doubtful] += [
         -np.inf
-        if traits[i].conflict(traits[j])
-        else DIFFERENT_ORCIDS * traits[i].orcids_differ(traits[j])
+        if constraints[i].conflict(constraints[j])
+        else DIFFERENT_ORCIDS * constraints[i].orcids_differ(constraints[j])
         for i, j in zip(a[doubtful].tolist(), b[doubtful].tolist(), strict=True)
     ]
     return odds

@@ -1,4 +1,8 @@
-"""Seeds: the clusters that merging starts from, once pins, repeats and identifiers have joined."""
+"""Seeds: the clusters that merging starts from, once the must-links have been applied.
+
+A must-link joins two mentions whatever they score: a pin to one author, a slot that the source
+repeated, or a shared identifier.
+"""
 
 from collections import Counter
 from collections.abc import Hashable, Iterable, Sequence
@@ -7,100 +11,125 @@ from operator import attrgetter
 
 from msgspec import Struct
 
+from streamad.domain.constraints import Constraints
 from streamad.domain.mentions import Mention
-from streamad.evidence.identifiers import KIND_SHIFT, ORCID
-from streamad.evidence.packing import own_identifiers
-from streamad.methods.profile.kernel.traits import Traits, fullness
+from streamad.evidence.identifiers import REASONS
+from streamad.evidence.packing import ORCID, kind_of, own_identifiers
+from streamad.methods.profile.kernel.disjoint_sets import root_of
+from streamad.methods.profile.kernel.name_table import fullness
 from streamad.names import Name
 
-BY_KEY = attrgetter("record", "position")
+# The kinds of must-link, the strongest lowest. The kinds of identifier lie between these.
+_PIN, _REPEAT = -1, 0
+NO_MUST_LINK = max(REASONS) + 1
+MUST_LINK_REASONS = {_REPEAT: "repeat", **REASONS}
+
+_BY_KEY = attrgetter("record", "position")
+# An identifier that many incompatible seeds hold is tried against only the latest so many.
 _MAX_HOLDERS = 50
 
 
 class Seed(Struct, gc=False):
-    """``members`` are to be placed. The profile is read from ``sample``, which stands for ``size``
-    mentions. ``previous`` is the author that the members had.
-    """
+    """A cluster before any scored merge: one mention, some must-linked ones, or an author."""
 
     members: Sequence[Mention]
+    """The mentions to place. An existing author has none."""
     sample: Sequence[Mention]
+    """The mentions that the profile is read from. They stand for ``size`` mentions."""
     size: int
     lead: Name
-    traits: Traits
+    """The fullest name."""
+    constraints: Constraints
     identifiers: Sequence[int] = ()
     previous: str | None = None
+    """The author that most members had."""
+
+
+def lead_name(constraints: Constraints) -> Name:
+    """The fullest of a group's names."""
+    names = (
+        constraints.names | constraints.pinned_names
+        if constraints.pinned_names
+        else constraints.names
+    )
+    return min(names, key=fullness) if len(names) > 1 else next(iter(names))
 
 
 def mention_seeds(mentions: Iterable[Mention], *, every_slot: bool = False) -> list[Seed]:
     """A seed for each mention, in an order that does not depend on the one given.
 
-    With ``every_slot`` the traits are complete, so that they hold against other seeds too.
+    A seed's constraints hold only what another of these seeds could object to, so that most seeds
+    of one name share one object. With ``every_slot`` they also hold against existing authors.
     """
-    ordered = sorted(mentions, key=BY_KEY)
-    shared = {a.record for a, b in pairwise(ordered) if a.record == b.record}
+    ordered = sorted(mentions, key=_BY_KEY)
+    shared_records = {a.record for a, b in pairwise(ordered) if a.record == b.record}
     barred = {author for mention in ordered for author in mention.barred}
-    plain: dict[tuple[str, str, str], tuple[Name, Traits]] = {}
+    plain: dict[tuple[str, str, str], tuple[Name, Constraints]] = {}
     seeds = []
     for mention in ordered:
         printed = mention.name, mention.given, mention.family
         if (found := plain.get(printed)) is None:
             name = mention.parsed
-            found = plain[printed] = name, Traits(frozenset((name,)))
-        name, traits = found
+            found = plain[printed] = name, Constraints(frozenset((name,)))
+        name, constraints = found
         identifiers = own_identifiers(mention.own)
-        has_orcid = bool(identifiers) and identifiers[0] >> KIND_SHIFT == ORCID
-        contested = every_slot or mention.record in shared
+        has_orcid = bool(identifiers) and kind_of(identifiers[0]) == ORCID
+        contested = every_slot or mention.record in shared_records
         if contested or has_orcid or mention.pinned or mention.barred or mention.author in barred:
-            traits = Traits(
-                traits.names,
-                frozenset([(mention.record, mention.slot)] if contested else ()),
-                mention.author if mention.pinned else None,
-                frozenset([mention.author] if mention.author else ()),
-                frozenset(mention.barred),
-                frozenset(identifiers[:1] if has_orcid else ()),
-            )
+            constraints = Constraints.of([mention], None if contested else ())
+            if has_orcid:
+                constraints = constraints._replace(orcids=frozenset(identifiers[:1]))
         alone = (mention,)
-        seeds.append(Seed(alone, alone, 1, name, traits, identifiers, mention.author))
+        seeds.append(Seed(alone, alone, 1, name, constraints, identifiers, mention.author))
     return seeds
 
 
+def must_link(a: Seed, b: Seed) -> int:
+    """The strongest must-link between two seeds, as a key of ``MUST_LINK_REASONS``."""
+    if b.constraints.slots and not a.constraints.slots.isdisjoint(b.constraints.slots):
+        return _REPEAT
+    if b.identifiers and (shared := set(a.identifiers).intersection(b.identifiers)):
+        return kind_of(min(shared))
+    return NO_MUST_LINK
+
+
 def join_seeds(seeds: list[Seed]) -> list[Seed]:
-    """Join by pin, then by repeated slot, then by ORCID, e-mail and paper, as the rules allow."""
-    if len(seeds) < 2:
-        return seeds
-    ties: dict[tuple[int, Hashable], list[int]] = {}
-    shared = _repeated([identifier for seed in seeds for identifier in seed.identifiers])
-    for index, seed in enumerate(seeds):
-        if seed.traits.pin:
-            ties.setdefault((-1, seed.traits.pin), []).append(index)
-        for slot in seed.traits.slots:
-            ties.setdefault((0, slot), []).append(index)
-        if shared:
-            for identifier in shared.intersection(seed.identifiers):
-                ties.setdefault((identifier >> KIND_SHIFT, identifier), []).append(index)
-    if not (ties := {key: tied for key, tied in ties.items() if len(tied) > 1}):
+    """Apply the must-links, the strongest first. Only a pin overrides the constraints."""
+    if len(seeds) < 2 or not (links := _must_links(seeds)):
         return seeds
     parts = [[seed] for seed in seeds]
-    traits = [seed.traits for seed in seeds]
-    home = list(range(len(seeds)))
-    for (kind, _), tied in sorted(ties.items(), key=lambda tie: (tie[0][0], tie[1])):
-        hosts: list[int] = []
-        for index in tied:
-            while home[index] != index:
-                index = home[index]
+    constraints = [seed.constraints for seed in seeds]
+    parents = list(range(len(seeds)))
+    for kind, linked in links:
+        hosts: list[int] = []  # The clusters that these seeds have formed so far.
+        for index in linked:
+            index = root_of(parents, index)
             if index in hosts:
                 continue
-            host = next((h for h in hosts if kind < 0 or not traits[h].conflict(traits[index])), -1)
+            own = constraints[index]
+            host = next((h for h in hosts if kind == _PIN or not constraints[h].conflict(own)), -1)
             if host < 0:
                 hosts = [*hosts[-_MAX_HOLDERS:], index]
                 continue
-            both = traits[host].joined(traits[index])
-            # A curator may pin names that conflict, which must not shut every newcomer out.
-            forced = kind < 0 and traits[host].conflict(traits[index])
-            traits[host] = both._replace(names=traits[host].names) if forced else both
-            home[index] = host
+            constraints[host] = constraints[host].joined(own)
+            parents[index] = host
             parts[host] += parts[index]
-    return [as_one(parts[i], traits[i]) for i in range(len(seeds)) if home[i] == i]
+    return [_as_one(parts[i], constraints[i]) for i in range(len(seeds)) if parents[i] == i]
+
+
+def _must_links(seeds: Sequence[Seed]) -> list[tuple[int, list[int]]]:
+    """Each must-link's kind and the seeds that have it, in order."""
+    holders: dict[tuple[int, Hashable], list[int]] = {}
+    shared = _repeated([identifier for seed in seeds for identifier in seed.identifiers])
+    for index, seed in enumerate(seeds):
+        if seed.constraints.fixed_author:
+            holders.setdefault((_PIN, seed.constraints.fixed_author), []).append(index)
+        for slot in seed.constraints.slots:
+            holders.setdefault((_REPEAT, slot), []).append(index)
+        if shared:
+            for identifier in shared.intersection(seed.identifiers):
+                holders.setdefault((kind_of(identifier), identifier), []).append(index)
+    return sorted((kind, found) for (kind, _), found in holders.items() if len(found) > 1)
 
 
 def _repeated(values: list[int]) -> set[int]:
@@ -109,7 +138,7 @@ def _repeated(values: list[int]) -> set[int]:
     return {value for value, count in Counter(values).items() if count > 1}
 
 
-def as_one(parts: Sequence[Seed], traits: Traits) -> Seed:
+def _as_one(parts: Sequence[Seed], constraints: Constraints) -> Seed:
     if len(parts) == 1:
         return parts[0]
     previous = Counter(part.previous for part in parts if part.previous).most_common(1)
@@ -117,8 +146,8 @@ def as_one(parts: Sequence[Seed], traits: Traits) -> Seed:
         [mention for part in parts for mention in part.members],
         [mention for part in parts for mention in part.sample],
         sum(part.size for part in parts),
-        min(traits.names, key=fullness),
-        traits,
+        lead_name(constraints),
+        constraints,
         [identifier for part in parts for identifier in part.identifiers],
         previous[0][0] if previous else None,
     )

@@ -1,218 +1,176 @@
-"""A block's memo: finds the few authors that a new mention could be, without walking the block."""
+"""A block's authors by given name, to find a new mention's candidates without walking the block."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Sequence
 from functools import lru_cache
-from typing import TypeAlias
 
 from streamad.domain.blocks import Block
-from streamad.domain.mentions import Key, Mention
-from streamad.evidence.packing import own_tokens
+from streamad.domain.constraints import Constraints
 from streamad.methods.profile.kernel.clusters import BlockInput
 from streamad.methods.profile.kernel.seeds import Seed
-from streamad.methods.profile.kernel.traits import names_fit
 from streamad.methods.profile.online.cached_author import CachedAuthor
-from streamad.methods.profile.online.token_index import TokenIndex
+from streamad.methods.profile.online.evidence_index import EvidenceIndex
 from streamad.model.background import Background
 from streamad.names import Name, given_form, lacks_given_name, read_subblock_keys
 
-_FEW = 12
+_MOST_TO_SCORE = 12
 _SHORTLIST = 6
-_SEARCHED = 40
-_VAGUE, _ANY = "?", "*"
+# Besides those of given names, there is a list of authors that lack one, and a list of all.
+_NO_GIVEN_NAME, _EVERYONE = "?", "*"
+# Measured sizes of the Python objects, for the bound of the block cache.
 _BYTES_PER_BLOCK, _BYTES_PER_AUTHOR, _BYTES_PER_MENTION = 1500, 1800, 550
-
-Candidates: TypeAlias = dict[Name, list[CachedAuthor] | None]
-"""For each name the authors that fit it, or None if they are too many to score."""
 
 
 class AuthorIndex:
-    """``pools`` lists the authors under each given-name key. A crowded pool is searched through the
-    index; its authors that changed wait in ``stale`` to be indexed.
+    """Lists each author of a block under its given-name keys. It lives in the block's ``cache``.
+
+    A list with too many authors to score them all is *crowded*. Its authors are also put in an
+    ``EvidenceIndex``, which picks a shortlist.
     """
 
     def __init__(self) -> None:
-        self.known: dict[str, CachedAuthor] = {}
-        self.pools: dict[str, set[CachedAuthor]] = {}
-        self.census: dict[str, list[int]] = {}
-        self.crowded: set[str] = set()
-        self.stale: set[CachedAuthor] = set()
-        self.largest: dict[str, CachedAuthor] = {}
-        self.index = TokenIndex()
-        self.holders: list[str] = []
-        self.numbers: dict[str, int] = {}
-        self.indexed: dict[CachedAuthor, tuple[set[str], int]] = {}
+        self.authors: dict[str, CachedAuthor] = {}
+        self._lists: dict[str, set[CachedAuthor]] = {}
+        self._form_counts: dict[str, list[int]] = {}  # Mentions and authors of each form.
+        self._crowded: set[str] = set()
+        self._largest: dict[str, CachedAuthor] = {}  # Of each crowded list.
+        self._unindexed: set[CachedAuthor] = set()
+        self._by_evidence = EvidenceIndex()
 
     @classmethod
     def of(cls, block: Block) -> "AuthorIndex":
-        """The block's memo, brought up to date."""
-        memo, changed = block.memo, block.changed
-        if not isinstance(memo, cls) or len(memo.holders) > 2 * len(block.authors) + _SEARCHED:
-            memo = block.memo = cls()
+        """The block's index, brought up to date."""
+        index, changed = block.cache, block.changed
+        if not isinstance(index, cls) or index._by_evidence.is_bloated(len(block.authors)):
+            index = block.cache = cls()
             changed = set(block.authors)
         for author in changed:
-            members = block.authors.get(author)
-            known = memo.known.pop(author, None)
-            if known:
-                memo._leave(known)
-            if known and not (members and known.follow(members)):
-                known = memo._renewed(known, members)
-            if members:
-                memo._enter(known or CachedAuthor.of(author, members))
+            index._refresh(author, block)
         block.changed.clear()
-        block.memo_bytes = (
+        block.cache_bytes = (
             _BYTES_PER_BLOCK
-            + _BYTES_PER_AUTHOR * len(memo.known)
+            + _BYTES_PER_AUTHOR * len(index.authors)
             + _BYTES_PER_MENTION * block.size
-            + memo.index.nbytes
+            + index._by_evidence.nbytes
         )
-        return memo
+        return index
 
-    def candidates(self, names: set[Name]) -> Candidates:
-        """Also lists in ``stale`` the authors to index before these names can be searched."""
-        few = {name: self._few(name) for name in names}
-        for key in {key for name in names if few[name] is None for key in _sought(name)}:
-            if key not in self.crowded:
-                self.crowded.add(key)
-                self.stale.update(self.pools.get(key, ()))
-        return few
+    def by_name(self, name: Name) -> list[CachedAuthor] | None:
+        """All authors that the name fits, or None if so many that it takes a ``search``."""
+        keys = _lists_to_search(name)
+        lists = [self._lists[key] for key in keys if key in self._lists]
+        if all(len(found) <= _MOST_TO_SCORE for found in lists):
+            return _fitting(name, set().union(*lists))
+        for key in set(keys) - self._crowded:
+            self._crowded.add(key)
+            self._unindexed.update(self._lists.get(key, ()))
+        return None
 
-    def wanted(self, few: Candidates) -> set[CachedAuthor]:
-        """The authors whose evidence ``shortlists`` will need."""
-        return self.stale.union(*filter(None, few.values()))
+    @property
+    def unindexed(self) -> set[CachedAuthor]:
+        """The authors of crowded lists that are new or have changed since ``index_evidence``."""
+        return self._unindexed
 
-    def unrivalled(self, few: Candidates) -> set[CachedAuthor]:
-        """The authors that are the only candidate wherever they are one, for spelled-out names."""
-        alone: set[CachedAuthor] = set()
-        rivalled = set(self.stale)
-        for name, found in few.items():
-            if found:
-                (alone if len(found) == 1 and not lacks_given_name(name) else rivalled).update(
-                    found
-                )
-        return {known for known in alone - rivalled if known not in self.indexed}
-
-    def shortlists(
-        self,
-        seeds: Sequence[Seed],
-        few: Candidates,
-        evidence: Mapping[str, bytes],
-        background: Background,
-    ) -> list[list[CachedAuthor]]:
-        """For each seed, authors of a compatible name: all of them, or the likeliest of many."""
-        self.index_stale()
-        queries = [_query(seed, evidence) for seed in seeds if few[seed.lead] is None]
-        hits = iter(self.index.search(queries, _SEARCHED, background) if queries else ())
-        lists = []
-        for seed in seeds:
-            found = few[seed.lead]
-            if found is None:
-                likely = self._fitting(seed.lead, (self.holders[number] for number in next(hits)))
-                large = [self.largest[k].author for k in _sought(seed.lead) if k in self.largest]
-                holding = [k for k in likely[_SHORTLIST:] if any(map(k.holds, seed.identifiers))]
-                found = likely[:_SHORTLIST] + holding + self._fitting(seed.lead, large)
-            lists.append(list(dict.fromkeys(found)))
-        return lists
-
-    def block_input(self, seeds: Sequence[Seed], present: Iterable[CachedAuthor]) -> BlockInput:
-        """These seeds, among which are the ``present`` authors, set against the whole block."""
-        kins = {given_form(seed.lead) for seed in seeds}
-        absent = {kin: list(self.census[kin]) for kin in kins if kin in self.census}
-        for known in present:
-            if counts := absent.get(given_form(known.lead)):
-                counts[0] -= known.size
-                counts[1] -= 1
-        return BlockInput(seeds, absent, len(self.census) - len(absent))
-
-    def _few(self, name: Name) -> list[CachedAuthor] | None:
-        pools = [self.pools[key] for key in _sought(name) if key in self.pools]
-        if any(len(pool) > _FEW for pool in pools):
-            return None
-        names = frozenset((name,))
-        return [known for known in set().union(*pools) if names_fit(names, known.names)]
-
-    def _fitting(self, name: Name, authors: Iterable[str]) -> list[CachedAuthor]:
-        names = frozenset((name,))
-        found = (self.known.get(author) for author in authors)
-        return [k for k in found if k and not k.unread and names_fit(names, k.names)]
-
-    def index_stale(self) -> None:
-        """Their evidence must have been read."""
-        if not self.stale:
-            return
-        numbers, packed = [], []
-        for known in sorted(self.stale, key=CachedAuthor.place):
-            if known.author not in self.numbers:
-                self.numbers[known.author] = len(self.holders)
-                self.holders.append(known.author)
-            done, length = self.indexed.get(known, ((), 0))
-            parts = [
-                known.evidence[mention.record][4:] + own_tokens(mention.own)
-                for mention in known.sample
-                if mention.record not in done
-            ]
-            numbers.append(self.numbers[known.author])
-            packed.append(b"".join(parts) + known.identifiers[length:])
-            self.indexed[known] = set(known.evidence), len(known.identifiers)
-            for key in _kin_and_pools(known.subblock_keys)[1]:
-                rival = self.largest.get(key)
+    def index_evidence(self) -> None:
+        """Index the evidence that the ``unindexed`` authors hold."""
+        waiting = sorted(self._unindexed, key=CachedAuthor.sort_key)
+        self._by_evidence.add(waiting)
+        for author in waiting:
+            for key in _form_and_lists(author.subblock_keys)[1]:
+                rival = self._largest.get(key)
                 if (
                     not rival
-                    or rival.size < known.size
-                    or self.known.get(rival.author) is not rival
+                    or rival.size < author.size
+                    or self.authors.get(rival.author) is not rival
                 ):
-                    self.largest[key] = known
-        self.index.add(numbers, packed)
-        self.stale.clear()
+                    self._largest[key] = author
+        self._unindexed = set()
 
-    def _renewed(
-        self, old: CachedAuthor, members: dict[Key, Mention] | None
-    ) -> CachedAuthor | None:
-        """The author afresh, with what was read and indexed of the mentions that it still has."""
-        indexed, _ = self.indexed.pop(old, (set(), 0))
-        if not members:
-            return None
-        known = CachedAuthor.of(old.author, members)
-        kept = {m.record for m in old.sample if members.get(m.key) is m}
-        known.evidence = {record: old.evidence[record] for record in kept & old.evidence.keys()}
-        if indexed:
-            self.indexed[known] = indexed & kept, 0
-        return known
+    def search(
+        self, seeds: Sequence[Seed], evidence: dict[str, bytes], background: Background
+    ) -> list[list[CachedAuthor]]:
+        """For each seed of a crowded name, a shortlist of the authors that its name fits.
 
-    def _enter(self, known: CachedAuthor) -> None:
-        self.known[known.author] = known
-        kin, pools = _kin_and_pools(known.subblock_keys)
-        counts = self.census.setdefault(kin, [0, 0])
-        counts[0] += known.size
+        It has those with the most evidence in common, any that holds one of the seed's identifiers,
+        and the largest.
+        """
+        shortlists = []
+        for seed, ids in zip(
+            seeds, self._by_evidence.search(seeds, evidence, background), strict=True
+        ):
+            likely = _fitting(seed.lead, self._live(ids))
+            holding = [a for a in likely[_SHORTLIST:] if any(map(a.holds, seed.identifiers))]
+            keys = [key for key in _lists_to_search(seed.lead) if key in self._largest]
+            largest = _fitting(seed.lead, self._live(self._largest[key].author for key in keys))
+            shortlists.append(list(dict.fromkeys(likely[:_SHORTLIST] + holding + largest)))
+        return shortlists
+
+    def block_input(self, seeds: Sequence[Seed], present: Iterable[CachedAuthor]) -> BlockInput:
+        """These seeds, among which are the ``present`` authors, with counts of the others."""
+        forms = {given_form(seed.lead) for seed in seeds} & self._form_counts.keys()
+        absent = {form: list(self._form_counts[form]) for form in forms}
+        for author in present:
+            if counts := absent.get(_form_and_lists(author.subblock_keys)[0]):
+                counts[0] -= author.size
+                counts[1] -= 1
+        return BlockInput(seeds, absent, len(self._form_counts) - len(absent))
+
+    def _live(self, ids: Iterable[str]) -> list[CachedAuthor]:
+        return [author for each in ids if (author := self.authors.get(each))]
+
+    def _refresh(self, author_id: str, block: Block) -> None:
+        """Bring one author up to date, keeping the evidence of the mentions that it still has."""
+        members = block.authors.get(author_id)
+        if old := self.authors.get(author_id):
+            self._remove(old)
+        if old and members and old.catch_up(members):
+            self._add(old)
+            return
+        kept: dict[str, bytes] = {}
+        if old and members and old.evidence:
+            same = {m.record for m in old.sample if members.get(m.key) is m}
+            kept = {record: packed for record, packed in old.evidence.items() if record in same}
+        if old:
+            self._by_evidence.forget(author_id, but=kept)
+        if members:
+            new = CachedAuthor.of(author_id, members.values())
+            new.evidence = kept
+            self._add(new)
+
+    def _add(self, author: CachedAuthor) -> None:
+        self.authors[author.author] = author
+        form, keys = _form_and_lists(author.subblock_keys)
+        counts = self._form_counts.setdefault(form, [0, 0])
+        counts[0] += author.size
         counts[1] += 1
-        for key in pools:
-            self.pools.setdefault(key, set()).add(known)
-            if key in self.crowded:
-                self.stale.add(known)
+        for key in keys:
+            self._lists.setdefault(key, set()).add(author)
+            if key in self._crowded:
+                self._unindexed.add(author)
 
-    def _leave(self, known: CachedAuthor) -> None:
-        kin, pools = _kin_and_pools(known.subblock_keys)
-        counts = self.census[kin]
-        counts[0] -= known.size
+    def _remove(self, author: CachedAuthor) -> None:
+        del self.authors[author.author]
+        form, keys = _form_and_lists(author.subblock_keys)
+        counts = self._form_counts[form]
+        counts[0] -= author.size
         counts[1] -= 1
         if not counts[1]:
-            del self.census[kin]
-        for key in pools:
-            self.pools[key].discard(known)
-        self.stale.discard(known)
+            del self._form_counts[form]
+        for key in keys:
+            self._lists[key].discard(author)
+        self._unindexed.discard(author)
+
+
+def _fitting(name: Name, authors: Iterable[CachedAuthor]) -> list[CachedAuthor]:
+    newcomer = Constraints(frozenset((name,)))
+    return [author for author in authors if author.constraints.accepts_names(newcomer)]
 
 
 @lru_cache(maxsize=20_000)
-def _kin_and_pools(subblock_keys: str) -> tuple[str, tuple[str, ...]]:
-    kin, keys = read_subblock_keys(subblock_keys)
-    return kin, (_ANY, *(keys or [_VAGUE]))
+def _form_and_lists(subblock_keys: str) -> tuple[str, tuple[str, ...]]:
+    """An author's form, and the lists that it is in."""
+    form, keys = read_subblock_keys(subblock_keys)
+    return form, (_EVERYONE, *(keys or [_NO_GIVEN_NAME]))
 
 
-def _sought(name: Name) -> tuple[str, ...]:
-    return (_ANY,) if lacks_given_name(name) else (_VAGUE, *name.given_keys)
-
-
-def _query(seed: Seed, evidence: Mapping[str, bytes]) -> bytes:
-    """An identifier is searched as two tokens, and repeated so that its holder comes first."""
-    mention = seed.sample[0]
-    identifiers = b"".join(identifier.to_bytes(8, "little") for identifier in set(seed.identifiers))
-    return evidence[mention.record][4:] + own_tokens(mention.own) + identifiers * 8
+def _lists_to_search(name: Name) -> tuple[str, ...]:
+    return (_EVERYONE,) if lacks_given_name(name) else (_NO_GIVEN_NAME, *name.given_keys)

@@ -1,138 +1,140 @@
-"""What is remembered of one existing author between calls."""
+"""What is kept of one existing author between arrivals."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Iterable, Sequence
 from operator import attrgetter
 from zlib import crc32
 
 from msgspec import Struct
 
-from streamad.domain.mentions import Key, Mention, names_of
-from streamad.evidence.identifiers import orcids_among
-from streamad.methods.profile.kernel.seeds import Seed
-from streamad.methods.profile.kernel.traits import Traits, fullness, names_fit
+from streamad.domain.constraints import Constraints
+from streamad.domain.mentions import Key, Mention
+from streamad.evidence.packing import holds_identifier, orcids_among, own_identifier_bytes
+from streamad.methods.profile.kernel.seeds import Seed, lead_name
 from streamad.names import Name, subblock_keys_of
 
 SAMPLE = 32
 """An author's profile is read from this many mentions at most, so a prolific one costs no more."""
 
-_RECORD_AND_SLOT, _BARRED = attrgetter("record", "slot"), attrgetter("barred")
+_RECORD_AND_SLOT = attrgetter("record", "slot")
 
 
 class CachedAuthor(Struct, eq=False, gc=False):
-    """``filing`` and ``size`` are always current, and names are parsed when first asked for.
+    """An author of a block, with what matching needs of its mentions.
 
-    The rest follows on ``read``, for likely authors only.
+    Most authors of a block are no candidate for a given arrival. So only ``size`` and
+    ``subblock_keys`` are kept current, and the rest is worked out when it is first asked for.
     """
 
     author: str
     subblock_keys: str
     size: int
-    last: Mention
-    unread: list[Mention]
-    parsed: tuple[Name, frozenset[Name]] | None = None
-    ranked: Sequence[tuple[int, Key, Mention]] = ()
-    sample: Sequence[Mention] = ()
-    evidence: dict[str, bytes] = {}
-    slots: dict[str, int] = {}
-    identifiers: bytes = b""
-    orcids: frozenset[int] = frozenset()
-    barred: frozenset[str] = frozenset()
+    evidence: dict[str, bytes]
+    """The packed evidence of the sample, as far as it has been fetched."""
+    _newest: Mention
+    _unparsed: list[Mention]
+    _unsampled: list[Mention]
+    _constraints: Constraints = Constraints()
+    _ranked: Sequence[tuple[int, Key, Mention]] = ()
+    _slots: dict[str, int] = {}
+    _identifiers: bytes = b""
+    _orcids: frozenset[int] = frozenset()
 
     @classmethod
-    def of(cls, author: str, members: Mapping[Key, Mention]) -> "CachedAuthor":
-        mentions = list(members.values())
-        first = mentions[0].subblock_keys
-        known = cls(author, first, len(mentions), mentions[-1], mentions)
-        if not first or (len(mentions) > 1 and len({m.subblock_keys for m in mentions}) > 1):
-            known.subblock_keys = subblock_keys_of(known.lead)
-        return known
+    def of(cls, author: str, members: Collection[Mention]) -> "CachedAuthor":
+        mentions = list(members)
+        keys = mentions[0].subblock_keys
+        cached = cls(author, keys, len(mentions), {}, mentions[-1], mentions, mentions)
+        # Where all mentions have the same stored keys, no name need be parsed.
+        if not keys or (len(mentions) > 1 and len({m.subblock_keys for m in mentions}) > 1):
+            cached.subblock_keys = cached._keys_of_names()
+        return cached
 
-    @property
-    def lead(self) -> Name:
-        return (self.parsed or self._parse())[0]
-
-    @property
-    def names(self) -> frozenset[Name]:
-        return (self.parsed or self._parse())[1]
-
-    def _parse(self) -> tuple[Name, frozenset[Name]]:
-        """Only before the first ``read``, while all members are unread."""
-        names = _names(self.unread)
-        if len(names) > 1 and any(mention.pinned for mention in self.unread):
-            names = _agreeing(self.unread)
-        return self._set_names(names)
-
-    def _set_names(self, names: frozenset[Name]) -> tuple[Name, frozenset[Name]]:
-        self.parsed = min(names, key=fullness) if len(names) > 1 else next(iter(names)), names
-        return self.parsed
-
-    def follow(self, members: dict[Key, Mention]) -> bool:
-        """Take in the mentions added since. False if any was removed or pinned: start afresh."""
+    def catch_up(self, members: dict[Key, Mention]) -> bool:
+        """Take in the mentions that were added. False if one was removed or changed."""
         added = []
         for mention in reversed(members.values()):
-            if mention is self.last:
+            if mention is self._newest:
                 break
             added.append(mention)
         else:
             return False
-        if self.size + len(added) != len(members) or any(mention.pinned for mention in added):
+        if self.size + len(added) != len(members):
             return False
         if added:
-            if not (names := _names(added)) <= self.names:
-                self.subblock_keys = subblock_keys_of(self._set_names(self.names | names)[0])
-            self.size, self.last = len(members), added[0]
-            self.unread += added
+            self.size, self._newest = len(members), added[0]
+            self._unparsed, self._unsampled = self._unparsed + added, self._unsampled + added
+            if any(mention.subblock_keys != self.subblock_keys for mention in added):
+                self.subblock_keys = self._keys_of_names()
         return True
 
-    def read(self) -> None:
-        """The sample is the mentions that hash lowest, whatever order they came in."""
-        unread = self.unread
-        if not self.parsed:
-            self._parse()
-        self.slots.update(map(_RECORD_AND_SLOT, unread))
-        self.barred = self.barred.union(*filter(None, map(_BARRED, unread)))
-        packed = b"".join([own[1 : 1 + 8 * own[0]] for m in unread if (own := m.own)])
-        self.identifiers += packed
-        if orcids := orcids_among(packed):
-            self.orcids |= orcids
-        hashes = [crc32(m.record.encode()) for m in unread]
-        cut = sorted(hashes)[:SAMPLE][-1] if hashes else 0
-        low = [(h, m.key, m) for h, m in zip(hashes, unread, strict=True) if h <= cut]
-        self.ranked = sorted([*self.ranked, *low])[:SAMPLE]
-        self.sample = [mention for _, _, mention in self.ranked]
-        if held := self.evidence:
-            self.evidence = {m.record: held[m.record] for m in self.sample if m.record in held}
-        self.unread = []
+    @property
+    def constraints(self) -> Constraints:
+        """The author's names, pins and bars. It has no slots or ORCIDs: ``seed`` adds those."""
+        if self._unparsed:
+            self._constraints = Constraints.of(self._unparsed, ()).joined(self._constraints)
+            self._unparsed = []
+        return self._constraints
 
-    def place(self) -> Key:
-        """Orders authors by what they hold, as their ids are random."""
-        return self.ranked[0][1]
+    @property
+    def lead(self) -> Name:
+        return lead_name(self.constraints)
+
+    @property
+    def sample(self) -> list[Mention]:
+        """The mentions whose record ids hash lowest, so the same whatever order they came in."""
+        self._scan()
+        return [mention for _, _, mention in self._ranked]
+
+    @property
+    def identifiers(self) -> bytes:
+        """The identifiers of all its mentions, packed."""
+        self._scan()
+        return self._identifiers
+
+    def sort_key(self) -> Key:
+        """Orders authors by what they hold. Their ids are random, and results must not be."""
+        self._scan()
+        return self._ranked[0][1]
 
     def holds(self, identifier: int) -> bool:
-        return identifier.to_bytes(8, "little") in self.identifiers
+        return holds_identifier(self.identifiers, identifier)
 
-    def seed(self, records: set[str], identifiers: set[int], depth: int = SAMPLE) -> Seed:
-        """The author as a seed, to meet mentions with these records and identifiers."""
-        traits = Traits(
-            self.names,
-            frozenset([(record, self.slots[record]) for record in self.slots.keys() & records]),
+    def missing_evidence(self) -> list[str]:
+        """The records of the sample whose evidence has yet to be fetched."""
+        return [m.record for m in self.sample if not self.evidence.get(m.record)]
+
+    def seed(self, records: Iterable[str], identifiers: Iterable[int]) -> Seed:
+        """The author as a seed, to be compared with mentions of these records and identifiers."""
+        sample, known = self.sample, self.constraints
+        constraints = Constraints(
+            known.names,
+            frozenset([(record, self._slots[record]) for record in self._slots.keys() & records]),
             self.author,
             frozenset((self.author,)),
-            self.barred,
-            self.orcids,
+            known.barred,
+            self._orcids,
+            known.pinned_names,
         )
-        held = sorted(filter(self.holds, identifiers))
-        return Seed((), self.sample[:depth], self.size, self.lead, traits, held)
+        shared = sorted(filter(self.holds, identifiers))
+        return Seed((), sample, self.size, self.lead, constraints, shared)
 
+    def _keys_of_names(self) -> str:
+        return subblock_keys_of(self.lead, self.constraints.has_conflicting_names)
 
-def _agreeing(mentions: list[Mention]) -> frozenset[Name]:
-    """A curator may pin names that conflict, which must not shut every newcomer out."""
-    names = _names([mention for mention in mentions if not mention.pinned])
-    for name in sorted(_names(mentions) - names, key=fullness):
-        if names_fit(names, frozenset((name,))):
-            names |= {name}
-    return names
-
-
-def _names(mentions: list[Mention]) -> frozenset[Name]:
-    return frozenset(names_of(mentions))
+    def _scan(self) -> None:
+        """Add the mentions that came since the last scan to the slots, identifiers and sample."""
+        if not (new := self._unsampled):
+            return
+        self._unsampled = []
+        self._slots.update(map(_RECORD_AND_SLOT, new))
+        packed = b"".join([own_identifier_bytes(m.own) for m in new if m.own])
+        self._identifiers += packed
+        if orcids := orcids_among(packed):
+            self._orcids |= orcids
+        hashes = [crc32(m.record.encode()) for m in new]
+        highest = sorted(hashes)[:SAMPLE][-1]
+        low = [(h, m.key, m) for h, m in zip(hashes, new, strict=True) if h <= highest]
+        self._ranked = sorted([*self._ranked, *low])[:SAMPLE]
+        if self.evidence:
+            kept = {mention.record for _, _, mention in self._ranked}
+            self.evidence = {r: packed for r, packed in self.evidence.items() if r in kept}

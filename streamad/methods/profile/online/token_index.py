@@ -1,4 +1,4 @@
-"""An inverted index from tokens to authors, for blocks with too many to score them all."""
+"""An inverted index from tokens to the numbers of their holders."""
 
 from collections.abc import Sequence
 

@@ -1,0 +1,68 @@
+"""The stages in this process, with the outbox in place of the topics.
+
+``run``, the console, corrections and repairs all come through here. Their events stay in the
+outbox, from where a worker sends them if there is one.
+"""
+
+import math
+from collections.abc import Collection, Sequence
+
+from streamad.domain.messages import OutboxEntry, decode_updates, messages
+from streamad.errors import StreamadError
+from streamad.stages import Engine, assignment
+from streamad.stages.failures.bisect import bisect_failures
+from streamad.stages.recluster import stage as recluster
+from streamad.store.keys import shard_of
+from streamad.store.outbox import is_routed
+
+# Each batch of link jobs reads the same large blocks, so with no stream to serve they are large.
+_LINK_JOBS = 8000
+_MOST_ROUNDS = 5
+
+
+def assign_routed(engine: Engine, committed: Sequence[OutboxEntry]) -> set[str]:
+    """Assign the updates that the blocking stage committed. Returns the blocks that they name."""
+    routed = [entry for entry in committed if is_routed(entry)]
+    values = [message.value for message in messages(routed)]
+    assignment.assign(engine, values)
+    engine.store.outbox.clear(routed)
+    return {update.block for value in values for update in decode_updates(value)}
+
+
+def settle_blocks(engine: Engine, focus_names: Collection[str]) -> None:
+    """Recluster and link these blocks until none has a trigger or a parked mention.
+
+    A rule or another writer may park mentions again, so it can take more than one round.
+    """
+    shards = sorted({shard_of(focus) for focus in focus_names})
+    for _ in range(_MOST_ROUNDS):
+        metas = engine.store.blocks.metas(sorted(focus_names))
+        if due := [focus for focus, meta in metas.items() if meta.trigger or meta.parked]:
+            _recluster(engine, due)
+        if not (link_shards(engine, shards) or due):
+            return
+
+
+def recluster_shards(engine: Engine, shards: Sequence[int]) -> None:
+    """Recluster every block of these shards that has a trigger or a parked mention, due or not."""
+    while due := recluster.next_batch(engine.store, shards, math.inf):
+        _recluster(engine, due)
+
+
+def link_shards(engine: Engine, shards: Sequence[int]) -> bool:
+    """Do every link job of these shards, due or not. Returns whether there were any."""
+    found = False
+    while jobs := engine.store.schedule.link_jobs(shards, math.inf, _LINK_JOBS):
+        recluster.link_or_postpone(engine, jobs)
+        found = True
+    return found
+
+
+def _recluster(engine: Engine, focus_names: Sequence[str]) -> None:
+    """A worker postpones a block that fails. Here someone waits for its ids, and must be told."""
+
+    def work(part: Sequence[str]) -> None:
+        recluster.recluster(engine, part)
+
+    for focus, reason in bisect_failures(focus_names, work):
+        raise StreamadError(f"block {focus!r} could not be reclustered: {reason}")

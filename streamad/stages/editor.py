@@ -1,0 +1,75 @@
+"""The one way to change blocks: load, change, and commit if nobody else has written meanwhile."""
+
+import time
+from collections.abc import Callable, Iterable
+from contextlib import nullcontext
+from dataclasses import dataclass
+from typing import TypeAlias
+
+from streamad.domain.edits import Edit
+from streamad.domain.messages import OutboxEntry
+from streamad.domain.triggers import update_triggers
+from streamad.settings import Settings
+from streamad.store import Store
+from streamad.store.block_writes import commit_edits
+from streamad.store.keys import new_author_id
+
+Change: TypeAlias = Callable[[list[Edit]], None]
+
+_ATTEMPTS_WITHOUT_HOLD = 2
+_WAIT_SECONDS = 0.01
+
+
+@dataclass(frozen=True)
+class BlockEditor:
+    """Edits the blocks of a store under optimistic concurrency control."""
+
+    store: Store
+    settings: Settings
+    clock: Callable[[], float]
+
+    def edit(self, focus_names: Iterable[str], change: Change) -> list[OutboxEntry]:
+        """Apply ``change`` to the blocks as they now are, and commit; return the outbox entries.
+
+        ``change`` is called again for any block that another writer changed first. It must not
+        load blocks. A writer that keeps losing asks the others to wait, so none starves.
+        """
+        committed: list[OutboxEntry] = []
+        waiting = list(dict.fromkeys(focus_names))
+        attempts = 0
+        while waiting:
+            insist = attempts >= _ATTEMPTS_WITHOUT_HOLD
+            with self.store.blocks.hold(waiting) if insist else nullcontext():
+                stale, held = self._attempt(waiting, change, committed)
+            attempts += bool(stale)
+            if held and not stale:
+                time.sleep(_WAIT_SECONDS)
+            waiting = stale + held
+        return committed
+
+    def _attempt(
+        self, focus_names: list[str], change: Change, committed: list[OutboxEntry]
+    ) -> tuple[list[str], list[str]]:
+        """Try once. Returns the blocks that were stale, and those that another writer holds."""
+        states = self.store.blocks.load(focus_names)
+        held = sorted(self.store.blocks.held_by_others)
+        for focus in held:
+            del states[focus]
+        now = self.clock()
+        edits = [Edit(state, now, new_author_id) for state in states.values()]
+        try:
+            if edits:
+                change(edits)
+            for edit in edits:
+                edit.close()
+            changed = [edit for edit in edits if edit.changed]
+            for edit in changed:
+                update_triggers(edit, self.settings)
+            written, stale = commit_edits(self.store.connection, self.settings, changed)
+            committed += written
+        finally:
+            # The states are the cache's own, so what was not committed must be taken back.
+            for edit in edits:
+                if edit.state.version != edit.version:
+                    edit.roll_back()
+        return stale, held
