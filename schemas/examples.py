@@ -5,12 +5,13 @@ from typing import Any
 import msgspec
 
 from streamad.domain import events
+from streamad.domain.seq import next_seq
 
 _TIME = "2026-01-31T12:00:00.000Z"
 _RECORD = "oai:example.org:1042"
 _BLOCK = "okafor.a"
 _AUTHOR = "a3ak3vq7mzt2xw5e"
-_SEQ = events.next_seq(0, 1, 1_769_860_800)
+_SEQ = next_seq(0, 1, 1_769_860_800)
 
 _MESSAGES = {
     "records": {

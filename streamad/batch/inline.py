@@ -5,14 +5,16 @@ outbox, from where a worker sends them if there is one.
 """
 
 import math
+import sys
 from collections.abc import Collection, Sequence
 
 from streamad.domain.messages import OutboxEntry, decode_updates, messages
 from streamad.errors import StreamadError
 from streamad.stages import Engine, assignment
+from streamad.stages.counting import refresh_counts, revisit
 from streamad.stages.failures.bisect import bisect_failures
 from streamad.stages.recluster import stage as recluster
-from streamad.store.keys import shard_of
+from streamad.store.keys import ALL_SHARDS, shard_of
 from streamad.store.outbox import is_routed
 
 # Each batch of link jobs reads the same large blocks, so with no stream to serve they are large.
@@ -21,12 +23,19 @@ _MOST_ROUNDS = 5
 
 
 def assign_routed(engine: Engine, committed: Sequence[OutboxEntry]) -> set[str]:
-    """Assign the updates that the blocking stage committed. Returns the blocks that they name."""
+    """Assign the updates that the blocking stage committed. Returns the blocks to settle."""
+    revisited = update_counts(engine)
     routed = [entry for entry in committed if is_routed(entry)]
     values = [message.value for message in messages(routed)]
     assignment.assign(engine, values)
     engine.store.outbox.clear(routed)
-    return {update.block for value in values for update in decode_updates(value)}
+    return {update.block for value in values for update in decode_updates(value)}.union(revisited)
+
+
+def update_counts(engine: Engine) -> list[str]:
+    """Bring the collection's counts up to date. Returns the blocks that this made due."""
+    refresh_counts(engine)
+    return revisit(engine.editor, ALL_SHARDS, sys.maxsize)[1]
 
 
 def settle_blocks(engine: Engine, focus_names: Collection[str]) -> None:

@@ -113,6 +113,7 @@ class Run:
             self.report("Writing", done, len(self.record_ids))
 
     def _assign(self, outbox_entries: list[OutboxEntry]) -> None:
+        inline.update_counts(self.engine)
         by_shard: dict[int | None, list[Message]] = {}
         for entry in outbox_entries:
             for fragment in entry.messages:

@@ -8,7 +8,8 @@ from msgspec import Struct
 
 from streamad.domain.mentions import Status
 
-Reason: TypeAlias = Literal["threshold", "growth", "age", "manual"]
+Reason: TypeAlias = Literal["threshold", "growth", "age", "manual", "counts"]
+"""Why a block is reclustered. Version 1 of the events has ``counts`` as a cause of growth."""
 
 
 class AssignmentEvent(Struct, frozen=True, gc=False):
@@ -49,13 +50,14 @@ class ReclusterEvent(Struct, frozen=True, omit_defaults=True, gc=False):
     The counts of mentions, parked mentions, authors and changes since the last rebuild are those
     before the work. A completed event adds its outcome: placed counts parked mentions that got an
     author, and moved those that changed author. Small blocks are reclustered together, and share
-    the duration by size.
+    the duration by size. The cause counts says that the collection grew, and not the block: words
+    turned out to be more or less common than they seemed.
     """
 
     event_id: str
     type: Literal["triggered", "completed"]
     block: str
-    reason: Reason
+    reason: Literal["threshold", "growth", "age", "manual"]
     mentions: int
     parked: int
     authors: int
@@ -67,6 +69,11 @@ class ReclusterEvent(Struct, frozen=True, omit_defaults=True, gc=False):
     created: int | None = None
     merged: int | None = None
     split: int | None = None
+    cause: Literal["counts"] | None = None
+
+    @property
+    def full_reason(self) -> Reason:
+        return self.cause or self.reason
 
 
 class DeadLetter(Struct, frozen=True, gc=False):

@@ -5,8 +5,8 @@ from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 
-import msgspec
 import numpy as np
+import orjson
 
 from streamad.domain.blocks import Block
 from streamad.domain.mentions import Key, Mention
@@ -16,15 +16,17 @@ from streamad.evidence import RecordEvidence, extract_evidence
 from streamad.evidence.extraction import persons
 from streamad.methods.papers.adapter.terms import Labels
 from streamad.model import Model
+from streamad.model.collection import CollectionCounts, count_records
 from streamad.records import Record
 from streamad.training.corpus import Corpus
 
 
 class MemoryPapers:
-    """``deciding.Papers`` over records in memory. A record is read when it is first needed."""
+    """A ``RecordLookup`` over records in memory. A record is read when it is first needed."""
 
     def __init__(self, records: Mapping[str, Record], model: Model) -> None:
         self._records, self._model = records, model
+        self._counts: CollectionCounts | None = None
         self._readings: dict[str, RecordEvidence] = {}
         self._blocks: dict[str, list[tuple[str, int]]] = {}
         for record in records.values():
@@ -39,6 +41,11 @@ class MemoryPapers:
 
     def evidence(self, record_ids: Sequence[str]) -> list[bytes]:
         return [reading.packed for reading in self.readings(record_ids)]
+
+    def collection(self) -> CollectionCounts:
+        if self._counts is None:
+            self._counts = count_records(self._records, self.readings)
+        return self._counts
 
     def records(self, record_ids: Sequence[str]) -> list[Record]:
         return [self._records[record_id] for record_id in record_ids]
@@ -109,13 +116,13 @@ def read_column(path: str, column: str) -> dict[Key, str]:
             for row in _rows(path)
             if row.get(column)
         }
-    except (KeyError, TypeError, ValueError, csv.Error, msgspec.MsgspecError):
+    except (KeyError, TypeError, ValueError, csv.Error, orjson.JSONDecodeError):
         raise StreamadError(f"{path}: every row needs a record_id and a whole position") from None
 
 
 def _rows(path: str) -> Iterator[dict[str, str]]:
     with open(path, encoding="utf-8-sig", errors="replace", newline="") as file:
         if path.endswith(".jsonl"):
-            yield from (msgspec.json.decode(line, type=dict) for line in file if line.strip())
+            yield from (orjson.loads(line) for line in file if line.strip())
         else:
             yield from csv.DictReader(file, delimiter="," if path.endswith(".csv") else "\t")

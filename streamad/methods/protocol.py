@@ -1,12 +1,15 @@
 """What the stages ask of a method. A method reads blocks and never changes their mentions."""
 
 from collections.abc import Sequence
-from typing import Protocol
+from typing import TYPE_CHECKING, Protocol
 
 from streamad.domain.blocks import Block
 from streamad.domain.decisions import Cluster, Match
 from streamad.domain.mentions import Mention
 from streamad.records import Record
+
+if TYPE_CHECKING:
+    from streamad.model.collection import CollectionCounts
 
 
 class RecordLookup(Protocol):
@@ -14,6 +17,9 @@ class RecordLookup(Protocol):
 
     def evidence(self, record_ids: Sequence[str]) -> list[bytes]:
         """Each record's packed evidence; empty for a record that has just been deleted."""
+
+    def collection(self) -> "CollectionCounts":
+        """How common things are in this collection. The same object until the counts change."""
 
     def records(self, record_ids: Sequence[str]) -> list[Record]:
         """Each record as stored; only its id for one that has just been deleted."""

@@ -19,6 +19,7 @@ from streamad.evidence import RecordEvidence, extract_evidence
 from streamad.records import Incoming, Record
 from streamad.records.parsing import parse_incoming, record_json
 from streamad.records.privacy import fit_to_keep, with_clean_names
+from streamad.stages.counting import note_records
 from streamad.stages.engine import Engine
 from streamad.stages.failures.bisect import bisect_failures, dead_letter
 from streamad.stages.failures.poison import REASON, Span, with_crash_guard
@@ -169,6 +170,8 @@ def _fill_in(engine: Engine, steps: list[tuple[Revision, Record]]) -> None:
     revisions = [revision for revision, _ in steps]
     records = [Record(r.id) if r.deleted else with_clean_names(r) for _, r in steps]
     extracted = extract_evidence(records, engine.model.background.is_common) if records else []
+    if records:
+        note_records(engine, records, extracted)
     replaced = {r.record_id: r.before for r in revisions if r.before and r.before.blocks}
     old_records = dict(zip(replaced, engine.store.records.get(list(replaced)), strict=True))
     entries = engine.store.blocks.entries(

@@ -19,6 +19,7 @@ if TYPE_CHECKING:
     from streamad.methods.profile import ProfileMethod
     from streamad.methods.protocol import Method
     from streamad.model import Model
+    from streamad.model.collection import CollectionCounts
 
 
 class StoredRecords:
@@ -26,11 +27,25 @@ class StoredRecords:
 
     def __init__(self, store: Store) -> None:
         self._records = store.records
+        self._collection = store.collection
+        self._counts: CollectionCounts | None = None
+        self._edition = b""
         # Not the store's own cache: a load there would change the blocks being decided on.
         self._blocks = Blocks(store.connection, 0)
 
     def evidence(self, record_ids: Sequence[str]) -> list[bytes]:
         return self._records.evidence(record_ids)
+
+    def collection(self) -> CollectionCounts:
+        from streamad.model.collection import CollectionCounts
+
+        edition = self._collection.edition()
+        if self._counts is None or edition != self._edition:
+            self._counts, self._edition = (
+                CollectionCounts.decode(self._collection.counts()),
+                edition,
+            )
+        return self._counts
 
     def records(self, record_ids: Sequence[str]) -> list[Record]:
         return self._records.get(record_ids)

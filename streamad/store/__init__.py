@@ -9,6 +9,7 @@ from streamad.errors import StreamadError
 from streamad.settings import Settings
 from streamad.store.authors import Authors
 from streamad.store.blocks import Blocks
+from streamad.store.collection import Collection
 from streamad.store.connection import Connection
 from streamad.store.corrections import Corrections
 from streamad.store.dead_letters import DeadLetters
@@ -35,6 +36,7 @@ class Store:
         self.outbox = Outbox(connection)
         self.dead_letters = DeadLetters(connection)
         self.corrections = Corrections(connection)
+        self.collection = Collection(connection)
         self.health = Health(connection)
 
     def counts(self) -> Counter[str]:

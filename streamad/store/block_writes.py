@@ -34,7 +34,7 @@ _encode = msgspec.msgpack.Encoder().encode
 def commit_edits(
     connection: Connection, settings: Settings, edits: list[Edit]
 ) -> tuple[list[OutboxEntry], list[str]]:
-    """Commit closed edits. Returns the parcels, and the blocks that turned out stale."""
+    """Commit closed edits. Returns the outbox entries, and the blocks that turned out stale."""
     outbox_entries: list[OutboxEntry] = []
     refused: list[str] = []
     while edits:
@@ -71,7 +71,7 @@ def _write_shard(
         messages += edit.messages
         for event in edit.history:
             history.append(event_message(event))
-            transaction.counts[f"{event.type}:{event.reason}"] += 1
+            transaction.counts[f"{event.type}:{event.full_reason}"] += 1
     if history:
         key = keys.table(shard, "history")
         transaction.write("LPUSH", key, *(message.value for message in history[-_HISTORY_LENGTH:]))

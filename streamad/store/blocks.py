@@ -102,9 +102,16 @@ class Blocks:
                 room -= size
         return chosen
 
+    def changed_since(self, shard: int, time: float) -> dict[str, Meta]:
+        """The counters of a shard's blocks that have had a commit since then."""
+        return {
+            focus: _decode_meta(header[VERSION_DIGITS:])
+            for focus, header in self._connection.scan(shard, "blocks").items()
+            if int(header[:VERSION_DIGITS]) >= time * 1e6  # A version is in microseconds.
+        }
+
     def all_metas(self, shard: int) -> dict[str, Meta]:
-        found = self._connection.scan(shard, "blocks")
-        return {focus: _decode_meta(header[VERSION_DIGITS:]) for focus, header in found.items()}
+        return self.changed_since(shard, 0)
 
     def entries(self, wanted: Iterable[tuple[str, str]]) -> dict[tuple[str, str], BlockEntry]:
         """Single entries by (focus name, record id), without reading their blocks."""

@@ -49,7 +49,7 @@ class _WithDraft:
 
     def __init__(self, stored: RecordLookup, record: Record, evidence: bytes) -> None:
         self._stored, self._record, self._evidence = stored, record, evidence
-        self.mentions = stored.mentions
+        self.mentions, self.collection = stored.mentions, stored.collection
 
     def evidence(self, record_ids: Sequence[str]) -> list[bytes]:
         found = zip(record_ids, self._stored.evidence(record_ids), strict=True)

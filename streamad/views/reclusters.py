@@ -22,7 +22,7 @@ class Recluster(Struct, frozen=True):
 def recluster_events(store: Store, block: str = "", reason: str = "") -> list[ReclusterEvent]:
     """Newest first. The store keeps the latest 200 of each shard; the topic has them all."""
     events = history(store.connection, [shard_of(block)] if block else ALL_SHARDS)
-    return [e for e in events if block in ("", e.block) and reason in ("", e.reason)]
+    return [e for e in events if block in ("", e.block) and reason in ("", e.full_reason)]
 
 
 def events_page(
@@ -48,18 +48,20 @@ def timeline(store: Store, limit: int, block: str = "", reason: str = "") -> lis
     rows: list[Recluster] = []
     answers: dict[str, int] = {}
     for event in events:
-        if reason not in ("", event.reason) or (len(rows) >= limit and event.block not in answers):
+        if reason not in ("", event.full_reason) or (
+            len(rows) >= limit and event.block not in answers
+        ):
             continue
         if event.type == "triggered" and event.block in answers:
             # The counts that fired a trigger are its own; the block may have grown since.
             row = rows[answers[event.block]]
-            if row.reason == event.reason:
+            if row.reason == event.full_reason:
                 rows[answers.pop(event.block)] = structs.replace(row, why=_why(event))
         elif len(rows) < limit and not (event.type == "triggered" and _overtaken(event, rows)):
             done = event if event.type == "completed" else None
             if done:
                 answers[event.block] = len(rows)
-            rows.append(Recluster(event.block, event.reason, _why(event), event.time, done))
+            rows.append(Recluster(event.block, event.full_reason, _why(event), event.time, done))
     # A request for a rebuild replaces a trigger that is waiting, which then gets no answer.
     metas = store.blocks.metas(row.block for row in rows if not row.completed)
     return [row for row in rows if row.completed or metas[row.block].trigger == row.reason]
@@ -70,11 +72,13 @@ def _overtaken(event: ReclusterEvent, later: list[Recluster]) -> bool:
 
 
 def _why(event: ReclusterEvent) -> str:
-    if event.reason == "threshold":
+    if event.full_reason == "threshold":
         return f"{event.parked:,} of {event.mentions:,} mentions were parked"
-    if event.reason == "growth":
+    if event.full_reason == "growth":
         return f"{event.changes:,} of {event.mentions:,} mentions changed since the last rebuild"
-    if event.reason == "age":
+    if event.full_reason == "counts":
+        return "the collection's counts of common words shifted"
+    if event.full_reason == "age":
         were = "mention was" if event.parked == 1 else "mentions were"
         return f"{event.parked:,} {were} still parked"
     return "an operator asked"

@@ -9,10 +9,12 @@ from streamad.domain.blocks import Block
 from streamad.evidence import extract_evidence
 from streamad.methods.profile import ProfileMethod
 from streamad.model import load_model
+from streamad.model.collection import CollectionCounts
 from streamad.names import parse_name
 from streamad.records import Record, Slot
 
 model = cache(load_model)
+NO_COUNTS = CollectionCounts()
 ORCIDS = ("0000-0002-1825-0097", "0000-0001-5109-3700", "0000-0002-1694-233X")
 
 
@@ -54,6 +56,9 @@ class Shelf:
     def evidence(self, record_ids):
         self.fetched += len(record_ids)
         return [self.readings[record].packed for record in record_ids]
+
+    def collection(self):
+        return NO_COUNTS
 
     def records(self, record_ids):
         return [self.by_id[record] for record in record_ids]

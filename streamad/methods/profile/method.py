@@ -1,6 +1,7 @@
 """The profile method's answers to the stages."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from math import isnan, log
 
 import numpy as np
@@ -31,14 +32,15 @@ class ProfileMethod:
     def __init__(self, model: Model, threshold: float = 0.5) -> None:
         if model.scorer.features != FEATURES:
             raise UsageError("the model was fitted by another version of streamad; train it again")
-        self._model = model
+        self._model = self._adapted = model
         self._least = log(threshold / (1 - threshold))
 
     def assign(
         self, arrivals: Sequence[tuple[Block, Sequence[Mention]]], lookup: RecordLookup
     ) -> list[list[Match]]:
-        blocks, evidence = retrieve(arrivals, lookup.evidence, self._model.background)
-        scores = score_shortlists(blocks, evidence, lookup.evidence, self._model)
+        model = self._model_for(lookup)
+        blocks, evidence = retrieve(arrivals, lookup.evidence, model.background)
+        scores = score_shortlists(blocks, evidence, lookup.evidence, model)
         answers = []
         for candidates, odds, (_, mentions) in zip(blocks, scores, arrivals, strict=True):
             matches = match_newcomers(candidates, odds, self._least)
@@ -65,7 +67,7 @@ class ProfileMethod:
         self, blocks: Sequence[Block], lookup: RecordLookup
     ) -> list[list[tuple[str | None, Cluster]]]:
         parked = [(block, list(block.parked.values())) for block in blocks]
-        found, evidence = retrieve(parked, lookup.evidence, self._model.background)
+        found, evidence = retrieve(parked, lookup.evidence, self._model_for(lookup).background)
         block_inputs = [
             c.block_input(join_seeds([*c.authors.values(), *c.newcomers])) for c in found
         ]
@@ -75,18 +77,24 @@ class ProfileMethod:
         self, pairs: Sequence[tuple[Sequence[Mention], Sequence[Mention]]], lookup: RecordLookup
     ) -> list[float]:
         """The probability that two groups of mentions, of any blocks, are one person."""
-        return compare_groups(pairs, lookup.evidence, self._model)
+        return compare_groups(pairs, lookup.evidence, self._model_for(lookup))
 
     def explain(self, mention: Mention, block: Block, lookup: RecordLookup) -> Explanation:
         """How the mention compares, now, with the rest of its author and with the runners-up."""
-        return explain_mention(mention, block, lookup, self._model)
+        return explain_mention(mention, block, lookup, self._model_for(lookup))
+
+    def _model_for(self, lookup: RecordLookup) -> Model:
+        """The model, with the collection's present counts."""
+        if (counts := lookup.collection()) is not self._adapted.background.collection:
+            self._adapted = replace(self._model, background=self._model.background.within(counts))
+        return self._adapted
 
     def _cluster(
         self, block_inputs: Sequence[BlockInput], evidence: dict[str, bytes], lookup: RecordLookup
     ) -> list[list[tuple[str | None, Cluster]]]:
         """Each block's clusters that have members, with the author that each must have, if any."""
         clusters, rows = build_clusters(
-            block_inputs, evidence, lookup.evidence, self._model.background
+            block_inputs, evidence, lookup.evidence, self._model_for(lookup).background
         )
         merged = merge_clusters(clusters, self._model.scorer, self._least)
         # A seed without a row had nobody to be compared with: a label of its own, and no score.

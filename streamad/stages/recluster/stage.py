@@ -10,6 +10,7 @@ from streamad.domain.edits import Edit
 from streamad.domain.messages import OutboxEntry
 from streamad.domain.triggers import rebuild_from
 from streamad.settings import Settings
+from streamad.stages.counting import refresh_counts, revisit
 from streamad.stages.engine import Engine
 from streamad.stages.failures.bisect import bisect_failures
 from streamad.stages.failures.poison import REASON, shard_spans, with_crash_guard
@@ -47,6 +48,9 @@ def step(engine: Engine, shards: Sequence[int]) -> Step:
     def link_some(jobs: Sequence[LinkJob]) -> None:
         committed.extend(link_or_postpone(engine, jobs))
 
+    if 0 in shards:  # So that one worker counts for all.
+        refresh_counts(engine)
+    committed += revisit(engine.editor, shards, _BATCH_BLOCKS)[0]
     due = next_batch(store, shards, now)
     for focus in with_crash_guard(store, "recluster", shard_spans(due), due, recluster_some):
         _postpone_block(schedule, focus, now, _RETRY_POISON_SECONDS, REASON)

@@ -85,7 +85,7 @@ def read_profiles(
     """
     count = len(mentions)
     packed = [(evidence[m.record] or NO_EVIDENCE) + own_tokens(m.own) for m in mentions]
-    tokens, rows, headers = _by_token(packed, selves)
+    tokens, rows, headers = _by_token(packed, selves, background)
     year, authors = split_header(headers)
     firsts = np.flatnonzero(run_starts(tokens, group.take(rows)))
     spread = np.diff(firsts, append=len(tokens))
@@ -120,7 +120,9 @@ def read_profiles(
     return _merge(matrix, columns.select(shared), totals, span, owner)
 
 
-def _by_token(packed: Sequence[bytes], selves: Tokens) -> tuple[Tokens, Ints, Tokens]:
+def _by_token(
+    packed: Sequence[bytes], selves: Tokens, background: Background
+) -> tuple[Tokens, Ints, Tokens]:
     """All tokens in order, the row of each, and each row's header."""
     lengths = np.fromiter(map(len, packed), np.int64, len(packed)) // 4
     words, starts = np.frombuffer(b"".join(packed), "<u4"), bounds(lengths)[:-1]
@@ -130,6 +132,7 @@ def _by_token(packed: Sequence[bytes], selves: Tokens) -> tuple[Tokens, Ints, To
     coauthors = np.flatnonzero(words < _FIRST_AFTER_COAUTHORS)
     own = (selves[row[coauthors]] == words[coauthors, None]).any(axis=1)
     entries[starts, 1] = entries[coauthors[own], 1] = _LEFT_OUT
+    entries[background.is_ignored(words), 1] = _LEFT_OUT
     ordered = entries.view("<u8").ravel()
     ordered.sort()
     entries = entries[: ordered.searchsorted(np.uint64(_LEFT_OUT << 32))]
