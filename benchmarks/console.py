@@ -100,14 +100,14 @@ def main(data_dir: str | None, giant: bool) -> None:
         client = stack.enter_context(client_of(console.url))
         click.echo("| Request | Median, ms | Slowest, ms | CPU, ms | Median / healthz |")
         click.echo("|---|--:|--:|--:|--:|")
-        floor = 0.0
+        baseline = 0.0
         for label, found in wanted.items():
             before = cpu_seconds(console.pid)
             times = [milliseconds(client, address) for address in found]
             cpu = 1000 * (cpu_seconds(console.pid) - before) / len(found)
             median = statistics.median(times)
-            floor = floor or median
-            figures = (f"{value:.0f}" for value in (median, max(times), cpu, median / floor))
+            baseline = baseline or median
+            figures = (f"{value:.0f}" for value in (median, max(times), cpu, median / baseline))
             click.echo(f"| {' | '.join((label, *figures))} |")
 
 

@@ -28,9 +28,10 @@ from streamad.evaluation.folds import Trial, examples, focus_names, split_blocks
 from streamad.evaluation.results import cluster_blocks, score_clusters, score_trials
 from streamad.methods import METHODS, load_method
 from streamad.methods.accuracy import score_block
+from streamad.methods.papers import load_published
 from streamad.methods.papers.adapter import learning
 from streamad.methods.papers.adapter.citations import Library
-from streamad.methods.papers.adapter.published import Learner, PublishedMethod, load_published
+from streamad.methods.papers.adapter.published import Learner, PublishedMethod
 from streamad.methods.papers.core_svm import method as core
 from streamad.methods.papers.topic_web import method as topic_web
 from streamad.model import load_model
@@ -92,6 +93,8 @@ shipped_model = cache(load_model)
 
 @dataclass(frozen=True)
 class Data:
+    """The labelled sets in a folder, each read when it is first used."""
+
     folder: Path
     loaded: dict[str, Dataset] = field(default_factory=dict)
 

@@ -1,8 +1,9 @@
 """Disambiguate the example records. The papers, people and places in them are all invented."""
 
-import json
 from collections import defaultdict
 from pathlib import Path
+
+import orjson
 
 import streamad
 
@@ -11,7 +12,7 @@ RECORDS = Path(__file__).with_name("records.jsonl")
 
 def main() -> None:
     lines = RECORDS.read_text(encoding="utf-8").splitlines()
-    titles = {record["id"]: record["title"] for record in map(json.loads, lines)}
+    titles = {record["id"]: record["title"] for record in map(orjson.loads, lines)}
     assignments = streamad.run(RECORDS).assignments
     authors = defaultdict(list)
     bearers = defaultdict(set)

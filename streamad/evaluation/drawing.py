@@ -14,7 +14,10 @@ _WHITE, _INK = np.array([255, 255, 255]), np.array([16, 62, 128])
 
 
 class Dendrogram(NamedTuple):
-    """An SVG path with one unit of x for each leaf; y runs from distance 1 (0) to 0 (100)."""
+    """A dendrogram as an SVG path, and the order of its leaves.
+
+    Each leaf has one unit of x, and y runs from distance 1 (at 0) to distance 0 (at 100).
+    """
 
     path: str
     leaves: list[int]

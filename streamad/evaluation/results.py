@@ -5,6 +5,7 @@ from collections.abc import Mapping, Sequence
 
 import msgspec
 import numpy as np
+from more_itertools import chunked
 
 from streamad.domain.enforcement import enforce
 from streamad.domain.mentions import Key
@@ -19,7 +20,10 @@ _BLOCKS_AT_ONCE = 100
 
 
 class Result(msgspec.Struct, frozen=True):
-    """``fit`` says what a method that learns had learnt from. CPU time leaves that fitting out."""
+    """One method's scores, overall and by block.
+
+    ``fit`` says what a method that learns had learnt from. CPU time leaves that fitting out.
+    """
 
     method: str
     fit: str
@@ -29,6 +33,8 @@ class Result(msgspec.Struct, frozen=True):
 
 
 class Report(msgspec.Struct, frozen=True, kw_only=True):
+    """The JSON report: how the evaluation was set up, and each method's result."""
+
     version: int = FORMAT_VERSION
     blocking: str
     folds: int
@@ -38,13 +44,12 @@ class Report(msgspec.Struct, frozen=True, kw_only=True):
 
 
 def cluster_blocks(
-    method: Method, blocks: Sequence[LabelledBlock], papers: RecordLookup, rules: bool
+    method: Method, blocks: Sequence[LabelledBlock], lookup: RecordLookup, rules: bool
 ) -> dict[str, Labels]:
     """For each block, a cluster number for each of its mentions."""
     found = {}
-    for start in range(0, len(blocks), _BLOCKS_AT_ONCE):
-        some = blocks[start : start + _BLOCKS_AT_ONCE]
-        answers = method.rebuild([block.fresh() for block in some], papers)
+    for some in chunked(blocks, _BLOCKS_AT_ONCE):
+        answers = method.rebuild([block.fresh() for block in some], lookup)
         for block, clusters in zip(some, answers, strict=True):
             numbered = enumerate(enforce(clusters) if rules else clusters)
             number = {placed.mention.key: i for i, cluster in numbered for placed in cluster}

@@ -44,6 +44,6 @@ def load_method(settings: Settings, model: Model) -> Method:
         from streamad.methods.profile import ProfileMethod
 
         return ProfileMethod(model, settings.threshold)
-    from streamad.methods.papers.adapter.published import load_published
+    from streamad.methods.papers import load_published
 
     return load_published(settings.method)

@@ -13,6 +13,8 @@ from scipy.sparse.csgraph import min_weight_full_bipartite_matching
 
 
 class Scores(msgspec.Struct, frozen=True):
+    """Every metric of one clustering. docs/evaluation.md defines them."""
+
     mentions: int
     authors_true: int
     authors_found: int

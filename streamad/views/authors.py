@@ -4,6 +4,7 @@ import heapq
 from collections import Counter
 from collections.abc import Sequence
 
+from more_itertools import chunked
 from msgspec import Struct
 
 from streamad.domain.mentions import Mention, Status, status_of
@@ -22,6 +23,8 @@ _CARD_PAPERS = 4
 
 
 class Tally(Struct, frozen=True):
+    """A name or an affiliation, and the number of papers that have it."""
+
     name: str
     papers: int
 
@@ -43,7 +46,7 @@ class Paper(Struct, frozen=True):
 
 
 class Author(Struct, frozen=True):
-    """Papers are newest first; coauthors and affiliations are the 50 most frequent."""
+    """An author with its papers, newest first, and its 50 commonest coauthors and affiliations."""
 
     author_id: str
     name: str
@@ -57,7 +60,7 @@ class Author(Struct, frozen=True):
 
 
 class AuthorCard(Struct, frozen=True):
-    """Enough of an author to tell namesakes apart. The affiliation is from the sample of papers."""
+    """A summary of an author, to tell namesakes apart. The affiliation is from the sample."""
 
     author_id: str
     name: str
@@ -77,16 +80,15 @@ def find_author(store: Store, author_id: str) -> LinkedAuthor:
 
 
 def describe_author(store: Store, author_id: str) -> Author:
-    return describe_whole(store, find_author(store, author_id))
+    return describe_linked_author(store, find_author(store, author_id))
 
 
-def describe_whole(store: Store, linked_author: LinkedAuthor) -> Author:
+def describe_linked_author(store: Store, linked_author: LinkedAuthor) -> Author:
     mentions = linked_author.mentions
     affiliations: Counter[str] = Counter()
     spellings: Counter[tuple[str, str, str]] = Counter()
     papers = []
-    for start in range(0, len(mentions), _RECORDS_AT_ONCE):
-        part = mentions[start : start + _RECORDS_AT_ONCE]
+    for part in chunked(mentions, _RECORDS_AT_ONCE):
         for mention, record in zip(part, store.records.get([m.record for m in part]), strict=True):
             papers.append(paper_of(mention, record))
             affiliations.update(_affiliations(mention, record))
@@ -111,10 +113,12 @@ def describe_whole(store: Store, linked_author: LinkedAuthor) -> Author:
 
 
 def author_cards(store: Store, authors: Sequence[str]) -> list[AuthorCard]:
-    """In the order given, without the ids that are retired."""
+    """A card for each of these authors, in the order given. Retired ids are left out."""
     linked_authors = load_linked_authors(store, authors)
     groups = {
-        w.home.author: w.mentions for a in authors if (w := linked_authors.get(a)) and w.parts
+        found.home.author: found.mentions
+        for author in authors
+        if (found := linked_authors.get(author)) and found.parts
     }
     samples = {author: spread(group, _CARD_PAPERS) for author, group in groups.items()}
     wanted = [mention.record for sample in samples.values() for mention in sample]
@@ -162,13 +166,16 @@ def paper_of(mention: Mention, record: Record) -> Paper:
 
 
 def _affiliations(mention: Mention, record: Record) -> set[str]:
-    """None if the record has been shortened, and its block has yet to hear of it."""
+    """A mention's affiliations. It has none if an update has just removed its slot."""
     slots = record.authors[mention.position : mention.position + 1]
     return {place for slot in slots for place in slot.affiliations if place}
 
 
 def _coauthors(spellings: Counter[tuple[str, str, str]]) -> list[Tally]:
-    """Parsing is the dear part, so only the commonest spellings are parsed and joined."""
+    """The commonest coauthors, with each one's spellings joined.
+
+    Parsing is costly, so only the commonest spellings are parsed.
+    """
     people: dict[Name, Counter[str]] = {}
     for spelling in heapq.nsmallest(4 * _MOST_LISTED, spellings, lambda s: (-spellings[s], s)):
         if name := parse_name(*spelling):

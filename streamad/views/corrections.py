@@ -10,6 +10,8 @@ from streamad.views.paging import Page, offset_of
 
 
 class Corrected(Struct, frozen=True):
+    """A mention that a correction changed, and the author that it had before."""
+
     record_id: str
     position: int
     name: str
@@ -17,7 +19,10 @@ class Corrected(Struct, frozen=True):
 
 
 class CorrectionView(Struct, frozen=True):
-    """The author is the one moved to, confirmed, merged into, or ruled out."""
+    """An entry in the log of corrections.
+
+    The author is the one moved to, confirmed, merged into, or ruled out.
+    """
 
     number: int
     kind: Literal["assign", "confirm", "merge", "reject", "undo"]
@@ -48,7 +53,7 @@ def describe_correction(correction: Correction) -> CorrectionView:
 
 
 def latest_corrections(store: Store, cursor: str, limit: int) -> Page[CorrectionView]:
-    """Newest first."""
+    """A page of the log of corrections, newest first."""
     last = min(offset_of(cursor) or 2**62, store.corrections.count())
     found = store.corrections.between(last - limit + 1, last)
     items = [describe_correction(correction) for correction in reversed(found)]

@@ -26,7 +26,7 @@ _NEW = "new"
 
 
 class Guess(Struct, frozen=True):
-    """The outcome is an existing author, a new one, or no author because it is not a person."""
+    """Who one author slot would be: an existing author, a new one, or not a person."""
 
     position: int
     name: str
@@ -38,7 +38,10 @@ class Guess(Struct, frozen=True):
 
 
 class DryRun(Struct, frozen=True):
-    """Links to authors under other forms of a name come later, and are not foreseen."""
+    """Who a record's authors would be.
+
+    Links to authors under other forms of a name come later, and are not foreseen.
+    """
 
     record_id: str
     authors: list[Guess]

@@ -24,7 +24,10 @@ class Band(NamedTuple):
 
 
 class HeatMap(NamedTuple):
-    """``scores[i][j]`` is the chance that two papers are one person's; None if a rule says no."""
+    """The scores between some papers of a block.
+
+    ``scores[i][j]`` is the chance that two papers are one person's, or None if a rule forbids it.
+    """
 
     titles: list[str]
     bands: list[Band]
@@ -32,7 +35,7 @@ class HeatMap(NamedTuple):
 
 
 def heat_map(engine: Engine, block: Block, authors: Sequence[str]) -> HeatMap:
-    """A sample of the first of these authors, and of the parked mentions."""
+    """The heat map of a sample of the first of these authors, and of the parked mentions."""
     groups: dict[str | None, list[Mention]] = {
         author: list(block.authors[author].values()) for author in authors[:_MOST_AUTHORS]
     }

@@ -9,7 +9,7 @@ _PAGE = 200
 
 
 def curated_labels(store: Store) -> Iterator[tuple[str, int, str, str]]:
-    """Record id, position, block and person.
+    """A label for each corrected mention: its record id, position, block and person.
 
     Pinned and barred mentions are labels as they stand. A bar teaches something only beside the
     mentions that it keeps apart, so those of the barred authors are labels too.

@@ -12,7 +12,7 @@ T = TypeVar("T")
 
 
 class Page(Struct, Generic[T], frozen=True):
-    """Give next as the cursor to get the following page. It is null on the last one."""
+    """One page of a list. Give next as the cursor to get the following page, until it is null."""
 
     items: list[T]
     next: str | None

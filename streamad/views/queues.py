@@ -47,7 +47,10 @@ def parked_in(store: Store, focus: str, cursor: str, limit: int) -> Page[Waiting
 
 
 def parked(store: Store, cursor: str, limit: int) -> Page[Waiting]:
-    """Block by block, the nearest to its threshold first. A page of large blocks may be short."""
+    """Parked mentions, block by block, the block nearest to its threshold first.
+
+    A page of large blocks may be short.
+    """
     after, _, within = cursor.partition("~")
     start, room = offset_of(within), _MOST_MENTIONS
     blocks = ranked(store.connection, "parked", after, limit + 1)

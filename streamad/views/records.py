@@ -20,7 +20,10 @@ class Assignment(Struct, frozen=True):
 
 
 class Assignments(Struct, frozen=True):
-    """A slot that is still on its way to its block is left out, and counted in pending."""
+    """A record with a page of its assignments.
+
+    A slot that is still on its way to its block is left out, and counted in pending.
+    """
 
     record_id: str
     title: str

@@ -3,6 +3,8 @@
 from collections.abc import Iterator, Sequence
 from typing import TypeAlias
 
+from more_itertools import chunked
+
 from streamad.domain.mentions import Mention, Status, status_of
 from streamad.errors import NotFoundError
 from streamad.store import Store
@@ -16,7 +18,7 @@ _RECORDS_AT_ONCE = 5000
 
 
 def rows_of_records(store: Store, record_ids: Sequence[str]) -> list[Row]:
-    """By record and position. Unknown and deleted records have none."""
+    """The rows of these records, by record and position. Unknown and deleted records have none."""
     heads = store.records.heads(record_ids)
     return _rows(store, {record: heads[record] for record in record_ids if record in heads})
 
@@ -25,8 +27,8 @@ def all_rows(store: Store) -> Iterator[Row]:
     """Every live mention. While workers write, each record is shown as it was at some moment."""
     for shard in ALL_SHARDS:
         heads = sorted(store.records.all_heads(shard).items())
-        for start in range(0, len(heads), _RECORDS_AT_ONCE):
-            yield from _rows(store, dict(heads[start : start + _RECORDS_AT_ONCE]))
+        for some in chunked(heads, _RECORDS_AT_ONCE):
+            yield from _rows(store, dict(some))
 
 
 def _rows(store: Store, heads: dict[str, RecordHead]) -> list[Row]:

@@ -24,7 +24,7 @@ _Found = dict[str, tuple[int, int]]
 
 
 class Hits(Struct, frozen=True):
-    """The best fit first, then the most papers.
+    """A page of the authors that a search found: the best fit first, then the most papers.
 
     complete is false if the name has too many mentions to read; add a given name or an initial.
     """
@@ -36,7 +36,7 @@ class Hits(Struct, frozen=True):
 
 
 def search(store: Store, query: str, cursor: str, limit: int) -> Hits:
-    """The query is a name in either order, a surname, an author id, an ORCID or a record id."""
+    """Find authors by a name in either order, a surname, an author id, an ORCID or a record id."""
     query = query.strip()
     authors, complete = _by_identifier(store, query), True
     if authors is None:
@@ -89,7 +89,7 @@ def _by_last_words(store: Store, query: str) -> tuple[_Found, bool]:
 def _matching(
     store: Store, keys: list[str], fit: Callable[[Name], int | None]
 ) -> tuple[_Found, bool]:
-    blocks, complete = _affordable(store, keys)
+    blocks, complete = _within_limits(store, keys)
     fits: dict[tuple[str, str, str], int | None] = {}
     found: _Found = {}
     for state in store.blocks.load(blocks).values():
@@ -126,7 +126,8 @@ def _parsed(texts: Iterable[str]) -> list[Name]:
     return list(dict.fromkeys(filter(None, map(parse_name, texts))))
 
 
-def _affordable(store: Store, keys: list[str]) -> tuple[list[str], bool]:
+def _within_limits(store: Store, keys: list[str]) -> tuple[list[str], bool]:
+    """The first of these blocks that one search may read, and whether that is all of them."""
     metas = store.blocks.metas(keys)
     blocks = [focus for focus in dict.fromkeys(keys) if focus in metas and metas[focus].size]
     room = _MOST_MENTIONS

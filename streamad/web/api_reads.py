@@ -25,32 +25,46 @@ BlockName = Annotated[Text, Meta(description="A focus name, or any printed name 
 
 
 class Paged(Struct, frozen=True, kw_only=True):
+    """The parameters of any list: where to start, and how many items to give."""
+
     cursor: Cursor = ""
     limit: Limit = 50
 
 
 class AskSearch(Paged, frozen=True):
+    """The parameters of a search for authors."""
+
     q: Annotated[Text, Meta(description="A name, surname, author id, ORCID or record id.")]
 
 
 class AskAuthor(Paged, frozen=True):
+    """The parameters of a request for one author."""
+
     author_id: Text
 
 
 class AskRecord(Paged, frozen=True):
+    """The parameters of a request for one record's assignments."""
+
     record_id: Text
 
 
 class AskMention(Struct, frozen=True):
+    """A mention, named by its record and its position, which counts from 0."""
+
     record_id: Text
     position: Position
 
 
 class AskParked(Paged, frozen=True):
+    """The parameters of the list of parked mentions."""
+
     block: BlockName = ""
 
 
 class AskReclusters(Paged, frozen=True):
+    """The parameters of the list of recluster events."""
+
     block: BlockName = ""
     reason: Reason | None = None
 
@@ -63,8 +77,8 @@ class AuthorPage(Author, frozen=True):
 
 def search_authors(service: Service, ask: AskSearch) -> Hits:
     """Search authors by any spelling."""
-    with service.reading() as engine:
-        return search(engine.store, ask.q, ask.cursor, ask.limit)
+    with service.reading_blocks() as store:
+        return search(store, ask.q, ask.cursor, ask.limit)
 
 
 def get_author(service: Service, ask: AskAuthor) -> AuthorPage | Response:
@@ -91,11 +105,11 @@ def get_explanation(service: Service, ask: AskMention) -> Why:
 
 def list_parked(service: Service, ask: AskParked) -> Page[Waiting]:
     """Parked mentions, block by block, the block nearest its threshold first."""
-    with service.reading() as engine:
+    with service.reading_blocks() as store:
         if ask.block:
-            focus = find_block(engine.store, ask.block)
-            return queues.parked_in(engine.store, focus, ask.cursor, ask.limit)
-        return queues.parked(engine.store, ask.cursor, ask.limit)
+            focus = find_block(store, ask.block)
+            return queues.parked_in(store, focus, ask.cursor, ask.limit)
+        return queues.parked(store, ask.cursor, ask.limit)
 
 
 def list_doubtful(service: Service, ask: Paged) -> Page[Waiting]:

@@ -30,6 +30,8 @@ Progress = Literal["done", "queued"]
 
 
 class _Signed(Struct, frozen=True, kw_only=True, tag_field="kind", forbid_unknown_fields=True):
+    """What every correction has: who made it, and why."""
+
     who: Annotated[str, Meta(min_length=1, max_length=100, description="The curator, for the log.")]
     note: Annotated[str, Meta(max_length=2000)] = ""
 
@@ -77,7 +79,10 @@ class Refusal(Struct, frozen=True):
 
 
 class Submitted(Struct, frozen=True):
-    """When done, every accepted record has its author ids. When queued, the workers have it."""
+    """What became of submitted records.
+
+    When done, every accepted record has its author ids. When queued, the workers have it.
+    """
 
     status: Progress
     accepted: list[str]
@@ -85,10 +90,14 @@ class Submitted(Struct, frozen=True):
 
 
 class AskRebuild(Struct, frozen=True):
+    """A request to rebuild one block."""
+
     block: BlockName
 
 
 class Rebuilding(Struct, frozen=True):
+    """The block that a request named, and whether it has been rebuilt or is queued."""
+
     status: Progress
     block: str
 

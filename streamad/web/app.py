@@ -3,7 +3,9 @@
 import logging
 import time
 from collections.abc import Collection
+from typing import Any
 
+import orjson
 from prometheus_client import CollectorRegistry, generate_latest
 from starlette import routing
 from starlette.applications import Starlette
@@ -71,7 +73,7 @@ def create_app(service: Service, allowed_hosts: Collection[str]) -> Starlette:
         *PAGES,
         *READS,
         *WRITES,
-        Route("/api/v1/openapi.json", lambda *_: document),
+        Route("/api/v1/openapi.json", lambda *_: _untyped_json(document)),
         Route("/metrics", scrape),
         Route("/readyz", _ready),
     )
@@ -90,12 +92,12 @@ def create_app(service: Service, allowed_hosts: Collection[str]) -> Starlette:
 
 async def _alive(_: Request) -> Response:
     """It needs no thread, so a busy server is not taken for a dead one."""
-    return json_response({"status": "alive"})
+    return _untyped_json({"status": "alive"})
 
 
-def _ready(service: Service, _: Nothing) -> dict[str, str]:
+def _ready(service: Service, _: Nothing) -> Response:
     service.store.corrections.count()
-    return {"status": "ready"}
+    return _untyped_json({"status": "ready"})
 
 
 def _failure(request: Request, error: Exception) -> Response:
@@ -118,3 +120,7 @@ def _failure(request: Request, error: Exception) -> Response:
         response = render(None, "error.html", status, code=status, message=message)
     response.headers.update(headers)
     return response
+
+
+def _untyped_json(value: dict[str, Any]) -> Response:
+    return Response(orjson.dumps(value), media_type="application/json")

@@ -13,7 +13,7 @@ _REFERENCE = "#/components/schemas/{name}"
 
 
 class Problem(Struct, frozen=True):
-    """The cause, and the way out."""
+    """The body of a failure: its cause, and the way out."""
 
     error: str
 

@@ -26,6 +26,8 @@ _PAST_THE_END = "1.0_0_0"
 
 
 class _Ask(Struct, frozen=True):
+    """The parameters of the console's pages. Each page reads those that concern it."""
+
     cursor: Cursor = ""
     q: Text = ""
     id: Text = ""
@@ -48,8 +50,8 @@ def operations(service: Service, ask: _Ask) -> Response:
 
 
 def find(service: Service, ask: _Ask) -> Response:
-    with service.reading() as engine:
-        hits = search(engine.store, ask.q, ask.cursor, 20) if ask.q.strip() else None
+    with service.reading_blocks() as store:
+        hits = search(store, ask.q, ask.cursor, 20) if ask.q.strip() else None
     is_record = bool(service.store.records.evidence([ask.q.strip()])[0])
     query = without_addresses(ask.q.strip())
     return render(

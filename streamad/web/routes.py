@@ -22,14 +22,15 @@ Position = Annotated[int, Meta(ge=0, le=limits.MAX_AUTHORS, description="Counted
 
 
 class Nothing(Struct, frozen=True):
-    pass
+    """The parameters of a route that takes none."""
 
 
 @dataclass(frozen=True)
 class Route:
-    """``handle`` gets the service, and the path and query as ``asks`` or else the body's bytes.
+    """A path, its handler, and the types of its request and its answer.
 
-    It runs in a thread, and returns a response, or a value of type ``answers`` to send as JSON.
+    ``handle`` gets the service, and the path and query as ``asks`` or else the body's bytes. It
+    runs in a thread, and returns a response, or a value of type ``answers`` to send as JSON.
     """
 
     path: str

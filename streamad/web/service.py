@@ -11,7 +11,7 @@ from streamad.settings import Settings
 from streamad.stages import Engine
 from streamad.store import Store
 from streamad.store.connection import Connection
-from streamad.views.authors import Author, describe_whole, find_author
+from streamad.views.authors import Author, describe_linked_author, find_author
 from streamad.views.status import Rejected, Status, describe_status, latest_rejected
 from streamad.web.tokens import Token
 from streamad.web.watch import Watch
@@ -21,10 +21,11 @@ _KEPT_PAPERS = 50_000
 
 
 class Service:
-    """An engine serves one thread at a time, so a request borrows one.
+    """The state that all requests share: the stores, a pool of engines, and cached answers.
 
-    ``store`` is for reads that load no block. They wait for no engine, so the operations page
-    answers even while every engine is busy.
+    An engine and its store serve one thread at a time, so a request borrows them. ``store`` is for
+    reads that load no block. They wait for no engine, so the operations page answers even while
+    every engine is busy.
     """
 
     def __init__(self, connection: Connection, settings: Settings, token: Token) -> None:
@@ -46,6 +47,7 @@ class Service:
 
     @contextmanager
     def reading(self) -> Iterator[Engine]:
+        """Borrow an engine, to score with and not to write."""
         engine = self._readers.get()
         try:
             yield engine
@@ -53,7 +55,14 @@ class Service:
             self._readers.put(engine)
 
     @contextmanager
+    def reading_blocks(self) -> Iterator[Store]:
+        """Borrow a store that may load blocks."""
+        with self.reading() as engine:
+            yield engine.store
+
+    @contextmanager
     def writing(self) -> Iterator[Engine]:
+        """Borrow the one engine that writes."""
         with self._writing:
             yield self._writer
 
@@ -61,18 +70,18 @@ class Service:
         return describe_status(self.store, self.watch.throughput(), self.watch.lag())
 
     def rejected(self, status: Status) -> list[Rejected]:
-        """Dead letters can be large, so they are read only when their counts change."""
+        """The latest dead letters. They can be large, so are read only when their counts change."""
         counts = status.dead_letters, status.rejected
         if self._rejected[0] != counts:
             self._rejected = counts, latest_rejected(self.store, 10)
         return self._rejected[1]
 
     def author(self, author_id: str) -> Author:
-        """A prolific author's records are read once, until one of its mentions changes."""
-        with self.reading() as engine:
-            linked_author = find_author(engine.store, author_id)
+        """An author's description. A prolific one's is cached until one of its mentions changes."""
+        with self.reading_blocks() as store:
+            linked_author = find_author(store, author_id)
             key = linked_author.home.author, hash(frozenset(linked_author.mentions))
-            author = self._authors.get(key) or describe_whole(engine.store, linked_author)
+            author = self._authors.get(key) or describe_linked_author(store, linked_author)
         if author.paper_count > 100:
             with self._authors_lock:
                 self._authors[key] = author

@@ -15,7 +15,7 @@ _WELL_FORMED = re.compile(r"[!-~]{16,1024}")
 
 
 class Token(NamedTuple):
-    """``path`` is the file that holds a generated one."""
+    """The secret that a write must present. ``path`` is the file that holds a generated one."""
 
     secret: str
     path: Path | None = None

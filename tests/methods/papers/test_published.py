@@ -7,7 +7,7 @@ from msgspec.structs import replace
 
 from streamad.errors import UsageError
 from streamad.methods import METHODS, load_method
-from streamad.methods.papers.adapter.published import load_published
+from streamad.methods.papers import load_published
 from streamad.records import Record
 from streamad.settings import Settings
 from tests.support.invented import block_of, clusters, model, paper, record_ids, stored, two_people

@@ -15,7 +15,7 @@ _REMEMBERED = 500_000
 
 @dataclass(frozen=True, slots=True)
 class Citation:
-    """``authors`` are all the persons on the record, this one included."""
+    """A mention with its record. ``authors`` are all the record's persons, this one included."""
 
     mention: Mention
     name: Name
@@ -38,10 +38,13 @@ class Citation:
 
 
 class Library:
-    """Look-ups that remember their answers. Records change, so use one for one batch only."""
+    """A cache of the records and blocks that a method looks up.
 
-    def __init__(self, papers: RecordLookup) -> None:
-        self._papers = papers
+    Records change, so use it for one batch only.
+    """
+
+    def __init__(self, lookup: RecordLookup) -> None:
+        self._lookup = lookup
         self._records: dict[str, tuple[Record, tuple[Name, ...]]] = {}
         self._blocks: dict[str, list[str]] = {}
         self._held = 0
@@ -55,13 +58,13 @@ class Library:
         return [Citation(m, m.parsed, *self._records[m.record]) for m in mentions]
 
     def records(self, record_ids: Sequence[str]) -> list[Record]:
-        return self._papers.records(record_ids) if record_ids else []
+        return self._lookup.records(record_ids) if record_ids else []
 
     def record_ids(self, focus_names: Sequence[str]) -> list[list[str]]:
         """The records in each of these blocks."""
         self._make_room()
         if missing := [focus for focus in focus_names if focus not in self._blocks]:
-            for focus, mentions in zip(missing, self._papers.mentions(missing), strict=True):
+            for focus, mentions in zip(missing, self._lookup.mentions(missing), strict=True):
                 self._blocks[focus] = sorted({mention.record for mention in mentions})
                 self._held += 1 + len(mentions)
         return [self._blocks[focus] for focus in focus_names]

@@ -19,10 +19,12 @@ _LEAST_PAIRS = 5
 
 
 class TooFewLabelsError(StreamadError):
-    """The labels lack pairs of one person, or pairs of two."""
+    """Raised when the labels lack pairs of one person, or pairs of two."""
 
 
 class Fitted(msgspec.Struct, frozen=True, kw_only=True):
+    """The base of what a method has learnt, as its ``fitted.json`` holds it."""
+
     version: int = FORMAT_VERSION
 
 

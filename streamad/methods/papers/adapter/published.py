@@ -1,6 +1,5 @@
 """Runs a published way of clustering one block as a streaming method."""
 
-import importlib
 import logging
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
@@ -12,8 +11,6 @@ import numpy as np
 from streamad.domain.blocks import Block
 from streamad.domain.decisions import Cluster, Match, Placed
 from streamad.domain.mentions import Mention
-from streamad.errors import UsageError
-from streamad.methods import PAPER_FOLDERS, split_method
 from streamad.methods.papers.adapter.citations import Citation, Library
 from streamad.methods.papers.adapter.linkage import Linkage
 from streamad.methods.papers.adapter.terms import Labels, Matrix
@@ -27,13 +24,16 @@ Example = tuple[Sequence[Citation], Labels]
 
 
 class Options(msgspec.Struct, frozen=True, kw_only=True, forbid_unknown_fields=True):
-    """What every published method takes. Its memory grows with the square of ``max_block``."""
+    """The options that every published method takes.
+
+    A method's memory grows with the square of ``max_block``.
+    """
 
     max_block: Annotated[int, msgspec.Meta(ge=2, le=5_000)] = 2_000
 
 
 class Approach(Protocol):
-    """What one paper contributes."""
+    """One paper's way to compare and cluster the citations of a block."""
 
     @property
     def options(self) -> Options: ...
@@ -55,12 +55,16 @@ class Approach(Protocol):
 
 @runtime_checkable
 class Learner(Protocol):
+    """An approach that can be fitted to labelled blocks."""
+
     def refit(self, examples: Sequence[Example]) -> Approach:
         """The same approach, with all that it learns taken from these blocks alone."""
 
 
 @dataclass(frozen=True)
 class PublishedMethod:
+    """The adapter: a ``Method`` that answers the stages by means of one paper's approach."""
+
     approach: Approach
 
     links_blocks = False  # The papers' methods stay within a block.
@@ -75,7 +79,7 @@ class PublishedMethod:
         return [
             [
                 match
-                for some in _chunks(mentions, self.approach.options.max_block // 2)
+                for some in _equal_parts(mentions, self.approach.options.max_block // 2)
                 for match in self._follow_nearest(block, some, library)
             ]
             for block, mentions in arrivals
@@ -116,7 +120,7 @@ class PublishedMethod:
     ) -> list[Match]:
         best: list[tuple[float, str | None]] = [(-1.0, None)] * len(arrivals)
         placed = sorted((mention for mention in block if mention.author), key=_order)
-        for part in _chunks(placed, self.approach.options.max_block):
+        for part in _equal_parts(placed, self.approach.options.max_block):
             citations = library.citations([*arrivals, *part])
             similarity = self.approach.similarity(citations, len(arrivals), library)
             for i, row in enumerate(similarity[:, len(arrivals) :]):
@@ -132,7 +136,7 @@ class PublishedMethod:
         ]
 
     def _parts(self, block: Block) -> list[Sequence[Mention]]:
-        parts = _chunks(sorted(block, key=_order), self.approach.options.max_block)
+        parts = _equal_parts(sorted(block, key=_order), self.approach.options.max_block)
         if len(parts) > 1:
             log.warning(
                 "Block %r has %d mentions, more than max_block: it is clustered in %d parts, "
@@ -158,27 +162,19 @@ class PublishedMethod:
 
 
 def load_published(text: str) -> PublishedMethod:
-    """The method written as ``NAME`` or ``NAME:option=value,...``."""
-    name, given = split_method(text)
-    module = importlib.import_module(f"streamad.methods.papers.{PAPER_FOLDERS[name]}.method")
-    fields = msgspec.inspect.type_info(module.Variant).fields  # type: ignore[attr-defined]
-    try:
-        options = msgspec.convert(given, module.Variant, strict=False)
-    except msgspec.ValidationError as error:
-        listed = ", ".join(
-            f"{f.name}={'|'.join(f.type.values)}" if hasattr(f.type, "values") else f.name
-            for f in fields
-        )
-        raise UsageError(f"method {text!r}: {error}. The options are {listed}") from None
-    return PublishedMethod(module.load(options))
+    """An alias of ``streamad.methods.papers.load_published``, which tests/support imports."""
+    from streamad.methods import papers
+
+    return papers.load_published(text)
 
 
 def _order(mention: Mention) -> tuple[object, ...]:
-    """Independent of arrival, and like names are neighbours, so a split parts few of them."""
+    """A sort key that ignores arrival and keeps like names together, so few are cut apart."""
     return mention.parsed.given, mention.key
 
 
-def _chunks(mentions: Sequence[Mention], most: int) -> list[Sequence[Mention]]:
+def _equal_parts(mentions: Sequence[Mention], most: int) -> list[Sequence[Mention]]:
+    """The fewest parts of at most ``most`` mentions, as nearly equal in size as they can be."""
     count, size = -(-len(mentions) // most), len(mentions)
     return [mentions[size * i // count : size * (i + 1) // count] for i in range(count)]
 

@@ -2,6 +2,9 @@
 
 A comparison takes ``rows`` and gives the first ``rows`` items against all, so that a few new
 mentions cost in proportion to their block and not to its square.
+
+``counts`` and ``tfidf`` give the weights that scikit-learn's vectorisers would. Those cost over ten
+times as much on a small block, and sort the columns, which changes the word vectors of ``dp-ap``.
 """
 
 import re

@@ -24,6 +24,8 @@ _SINKS_AT_ONCE = 2_000
 
 
 class Variant(Options, frozen=True, kw_only=True):
+    """The options of ``--method context``, which docs/methods.md explains."""
+
     similarity: Literal["context", "jaccard", "tfidf"] = "context"
     features: Literal["both", "coauthors", "references"] = "both"
     consensus: Literal["similarities", "distances"] = "similarities"
@@ -83,6 +85,8 @@ def consensus(measure: Matrix, merges: Matrix) -> Matrix:
 
 @dataclass(frozen=True)
 class Context:
+    """The context-graph approach: single linkage, cut where the consensus function peaks."""
+
     options: Variant
 
     @property

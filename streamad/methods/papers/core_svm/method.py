@@ -38,6 +38,8 @@ _THRESHOLDS = (0.01, 0.02, 0.03, *(step / 20 for step in range(1, 20)))
 
 
 class Variant(Options, frozen=True, kw_only=True):
+    """The options of ``--method core``, which docs/methods.md explains."""
+
     linkage: Linkage = "average"
     threshold: Distance | None = None
 
@@ -155,6 +157,8 @@ def fit(examples: Sequence[Example]) -> Fitted:
 
 @dataclass(frozen=True)
 class Core:
+    """CORE's approach: hierarchical clustering on an SVM's probability for each pair."""
+
     options: Variant
     fitted: Fitted
 

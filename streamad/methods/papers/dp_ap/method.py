@@ -33,6 +33,8 @@ _FIELDS: dict[str, Callable[[Citation], str]] = {
 
 
 class Variant(Options, frozen=True, kw_only=True):
+    """The options of ``--method dp-ap``, which docs/methods.md explains."""
+
     clustering: Literal["dp-ap", "dp", "ap", "hhc"] = "dp-ap"
     kernel: Kernel = "gaussian"
     gamma: Literal["product", "sum"] = "product"
@@ -42,7 +44,10 @@ class Variant(Options, frozen=True, kw_only=True):
 
 
 class Peaks(NamedTuple):
-    """``above`` is each point's nearest denser point, and -1 for the densest."""
+    """The density-peak measures of each point.
+
+    ``above`` is its nearest denser point, and -1 for the densest.
+    """
 
     density: Matrix
     separation: Matrix
@@ -110,6 +115,8 @@ def fuse(products: Sequence[Matrix], thresholds: Sequence[float], allowed: Mask)
 
 @dataclass(frozen=True)
 class DpAp:
+    """An and Ling's approach: affinity propagation over clusters that share coauthors."""
+
     options: Variant
 
     @property

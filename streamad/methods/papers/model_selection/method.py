@@ -26,6 +26,8 @@ _MOST_KMEANS_TERMS = 5_000
 
 
 class Variant(Options, frozen=True, kw_only=True):
+    """The options of ``--method model-selection``, which docs/methods.md explains."""
+
     features: Annotated[str, msgspec.Meta(pattern=_FEATURES)] = "all"
     stem: bool = True
     clustering: Literal["average", "single", "complete", "kmeans", "growing-kmeans"] = "average"
@@ -52,6 +54,8 @@ def spread(coauthors: Sparse, labels: Labels, criterion: Criterion) -> float:
 
 @dataclass(frozen=True)
 class ModelSelection:
+    """The model-selection approach: the text clustering that best agrees with the coauthors."""
+
     options: Variant
 
     @property

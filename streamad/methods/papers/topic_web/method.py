@@ -39,6 +39,8 @@ _ROWS_AT_ONCE = 1_024
 
 
 class Variant(Options, frozen=True, kw_only=True):
+    """The options of ``--method topic-web``, which docs/methods.md explains."""
+
     correlations: Literal["both", "topic", "web", "none"] = "both"
     bridge: Annotated[int, msgspec.Meta(ge=0)] = _BRIDGE_SIDE
     threshold: Distance = 0.5
@@ -55,6 +57,8 @@ class Machine(msgspec.Struct, frozen=True):
 
 
 class Fitted(learning.Fitted, frozen=True, kw_only=True):
+    """What ``topic-web`` has learnt: the topic network and its SVMs."""
+
     network: Network
     machines: list[Machine]
 
@@ -169,6 +173,8 @@ def _columns(correlations: str, web: bool) -> list[int]:
 
 @dataclass(frozen=True)
 class TopicWeb:
+    """The topic-and-web approach: connected components of the pairs that an SVM matches."""
+
     options: Variant
     fitted: Fitted
 

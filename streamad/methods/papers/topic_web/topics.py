@@ -26,7 +26,10 @@ _KINDS_OF_VENUE = frozenset(
 
 
 class Network(msgspec.Struct, frozen=True):
-    """``topics`` go from rare to common. A rule is (sub-topic, main topic, confidence)."""
+    """A topic association network.
+
+    ``topics`` go from rare to common. A rule is (sub-topic, main topic, confidence).
+    """
 
     topics: list[str]
     rules: list[tuple[int, int, float]]
@@ -89,7 +92,11 @@ def build_network(venues_by_author: Iterable[Iterable[str]]) -> Network:
 
 
 class TopicSimilarity:
-    """TSM = 1 - w / (1 + the largest w), where w is the lightest path either way; else 0."""
+    """The paper's topic similarity measure (TSM), for every pair of topics.
+
+    TSM = 1 - w / (1 + the largest w), where w is the lightest path either way.
+    With no path it is 0.
+    """
 
     def __init__(self, network: Network) -> None:
         self._index = {topic: i for i, topic in enumerate(network.topics)}
