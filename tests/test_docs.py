@@ -94,7 +94,9 @@ def test_a_walkthrough_prints_what_it_shows(reader, tmp_path):
 
 def _steps(page):
     """Each command of a page's console blocks, with the output shown under it."""
-    blocks = re.findall(r"^```console\n(.*?)^```", page.read_text("utf-8"), re.DOTALL | re.MULTILINE)
+    blocks = re.findall(
+        r"^```console\n(.*?)^```", page.read_text("utf-8"), re.DOTALL | re.MULTILINE
+    )
     return re.findall(r"^\$ (.*)\n((?:(?!\$ ).*\n)*)", "".join(blocks), re.MULTILINE)
 
 
