@@ -18,6 +18,8 @@ def _setting(default: T, group: str, text: str, **rules: Any) -> T:
 
 @dataclass(frozen=True, kw_only=True)
 class Settings:
+    """The settings of one process. Each field's help text says what it means."""
+
     data_dir: str = _setting("streamad-data", "store", "Folder of the embedded store.")
     redis_url: str = _setting(
         "", "store", "Use this Redis or Redis Cluster (redis://, rediss://, unix://).", secret=True

@@ -13,19 +13,19 @@ from .runtime.large_blocks import LargeBlocks
 from .runtime.worker import Worker, spans
 
 _SWEEP_SECONDS = 2.0
-_PRELOAD_SECONDS = 0.5
+_WARMING_SECONDS = 0.5
 
 
 def install(worker: Worker) -> None:
-    giants = LargeBlocks(worker)
-    worker.background_task(giants.work)
-    worker.background_task(giants.look_ahead)
+    large_blocks = LargeBlocks(worker)
+    worker.background_task(large_blocks.work)
+    worker.background_task(large_blocks.look_ahead)
 
     @worker.agent
     async def place(messages: list[ConsumerRecord]) -> asyncio.Event | None:
         values = [message.value or b"" for message in messages]
-        giant, values = divided(values, await giants.names())
-        rest = await giants.take(giant, spans(messages)) if giant else None
+        large, values = divided(values, await large_blocks.names())
+        rest = await large_blocks.take(large, spans(messages)) if large else None
         if values:
             await worker.relay.deliver(await worker.stage(assign, values, spans(messages)))
         await worker.relay.clear_receipts(messages, after=rest)
@@ -41,11 +41,11 @@ def install(worker: Worker) -> None:
             await worker.relay.sweep(worker.shards, idle=idle_for(_SWEEP_SECONDS))
 
     @worker.background_task
-    async def preload() -> None:
+    async def warm_cache() -> None:
         warmer = CacheWarmer(below=LARGE_BLOCK_SIZE)
         while True:
-            await asyncio.sleep(2 * _PRELOAD_SECONDS)
-            while idle_for(_PRELOAD_SECONDS) and await worker.stage(warmer.step, worker.shards):
+            await asyncio.sleep(2 * _WARMING_SECONDS)
+            while idle_for(_WARMING_SECONDS) and await worker.stage(warmer.step, worker.shards):
                 pass
-            if idle_for(_PRELOAD_SECONDS):
+            if idle_for(_WARMING_SECONDS):
                 await worker.stage(lambda engine: engine.store.blocks.trim())

@@ -14,8 +14,8 @@ def install(worker: Worker) -> None:
     @worker.agent
     async def block(messages: list[ConsumerRecord]) -> None:
         batch = [incoming(message) for message in messages]
-        outbox_entries = await worker.stage(route, batch, spans(messages))
-        await worker.relay.deliver(outbox_entries)
+        entries = await worker.stage(route, batch, spans(messages))
+        await worker.relay.deliver(entries)
 
 
 def incoming(message: ConsumerRecord) -> Incoming:

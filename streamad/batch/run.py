@@ -41,6 +41,8 @@ _ROWS_RECORDS = 5000
 
 
 class _Identified(Struct, gc=False):
+    """A record's id, read without the rest of it."""
+
     id: str | int
 
 
@@ -70,27 +72,27 @@ class Run:
         self.settle()
 
     def _read(self, incoming: Iterable[Incoming]) -> None:
-        outbox_entries: list[OutboxEntry] = []
+        entries: list[OutboxEntry] = []
         for window in _windows(incoming, self.pool.start):
             for routed in self.pool.map(_route, _batches(window)):
-                outbox_entries += routed.outbox_entries
+                entries += routed.outbox_entries
                 self.record_ids.update(dict.fromkeys(routed.record_ids))
                 self.changed += routed.changed
                 self.rejected += routed.rejected
                 self.report("Reading", len(self.record_ids), 0)
             window.clear()
-            if _size(outbox_entries) >= _ROUTED_BYTES:
-                self._assign(outbox_entries)
-                outbox_entries = []
-        self._assign(outbox_entries)
+            if _size(entries) >= _ROUTED_BYTES:
+                self._assign(entries)
+                entries = []
+        self._assign(entries)
 
     def settle(self) -> None:
         """Leave nothing unassigned or parked, whichever run or worker began it."""
         store = self.engine.store
-        for outbox_entries in chunked(
+        for entries in chunked(
             store.outbox.pending(ALL_SHARDS, only="routed"), _LEFT_OUTBOX_ENTRIES
         ):
-            self._assign(outbox_entries)
+            self._assign(entries)
         parked = store.counts()["parked"]
         if parked >= _WORTH_A_POOL_MENTIONS:
             self.pool.start()
@@ -112,13 +114,13 @@ class Run:
             done = min(done + _ROWS_RECORDS, len(self.record_ids))
             self.report("Writing", done, len(self.record_ids))
 
-    def _assign(self, outbox_entries: list[OutboxEntry]) -> None:
+    def _assign(self, entries: list[OutboxEntry]) -> None:
         inline.update_counts(self.engine)
         by_shard: dict[int | None, list[Message]] = {}
-        for entry in outbox_entries:
+        for entry in entries:
             for fragment in entry.messages:
                 by_shard.setdefault(fragment.shard, []).append(fragment)
-        if (mentions := _size(outbox_entries) // _UPDATE_BYTES) >= _WORTH_A_POOL_MENTIONS:
+        if (mentions := _size(entries) // _UPDATE_BYTES) >= _WORTH_A_POOL_MENTIONS:
             self.pool.start()
         groups = self._shard_groups(mentions)
         tasks = (
@@ -130,7 +132,7 @@ class Run:
         )
         for done, _ in enumerate(self.pool.map(_assign, tasks, in_turn=True), 1):
             self.report("Assigning", done, len(groups))
-        self.engine.store.outbox.clear(outbox_entries)
+        self.engine.store.outbox.clear(entries)
 
     def _shard_groups(self, mentions: int) -> list[Sequence[int]]:
         """The shards in groups that, dealt out in turn, keep each shard with one process."""
@@ -139,8 +141,8 @@ class Run:
         return [ALL_SHARDS[start::count] for start in range(count)]
 
 
-def _size(outbox_entries: list[OutboxEntry]) -> int:
-    return sum(len(message.value) for entry in outbox_entries for message in entry.messages)
+def _size(entries: list[OutboxEntry]) -> int:
+    return sum(len(message.value) for entry in entries for message in entry.messages)
 
 
 def _windows(
@@ -193,7 +195,7 @@ def _batches(window: list[Incoming]) -> Iterator[list[Incoming]]:
 def _route(engine: Engine, batch: list[Incoming]) -> blocking.Routed:
     routed = blocking.route_and_report(engine, batch)
     routed.outbox_entries = _condensed(
-        [outbox_entry for outbox_entry in routed.outbox_entries if is_routed(outbox_entry)]
+        [entry for entry in routed.outbox_entries if is_routed(entry)]
     )
     return routed
 

@@ -31,7 +31,7 @@ _CACHE_SHARE = 0.25
 
 
 class ShardPool:
-    """Works in this process until ``hire`` is called, since small jobs are done sooner so.
+    """A process pool. Until ``start`` it works in this process, where small jobs end sooner.
 
     The standard pools cannot send a task to a chosen process. Here a shard stays with one, whose
     cache already has its blocks.

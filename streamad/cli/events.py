@@ -80,12 +80,10 @@ def _from_outbox(
         while True:
             waiting = store.outbox.waiting(ALL_SHARDS)
             for place in sorted(waiting - seen, key=lambda place: place[1]):
-                for outbox_entry in store.outbox.read([place]):
-                    yield [
-                        message.value for message in outbox_entry.messages if message.topic == topic
-                    ]
+                for entry in store.outbox.read([place]):
+                    yield [message.value for message in entry.messages if message.topic == topic]
                     if drain:
-                        store.outbox.drop_topic(outbox_entry, topic)
+                        store.outbox.drop_topic(entry, topic)
             if exit_at_end:
                 return
             seen = waiting

@@ -89,24 +89,20 @@ def reject(
 def merge(engine: Engine, authors: Sequence[str], who: str, note: str = "") -> Correction:
     """Pin all mentions of these authors to the first. The other ids forward to it."""
     found = [find_author(engine.store, author) for author in authors]
-    linked_authors = list({linked_author.home: linked_author for linked_author in found}.values())
-    if len(linked_authors) < 2:
+    merged = list({each.home: each for each in found}.values())
+    if len(merged) < 2:
         raise UsageError("a merge needs two different authors; these ids are already one")
     home, ids = (
-        linked_authors[0].home,
-        {linked_author.home.author for linked_author in linked_authors},
+        merged[0].home,
+        {each.home.author for each in merged},
     )
     before = tuple(
         MentionBefore(focus, m)
-        for w in linked_authors
-        for focus, part in w.parts.items()
+        for each in merged
+        for focus, part in each.parts.items()
         for m in part
     )
-    blocks = [
-        focus
-        for linked_author in linked_authors
-        for focus in (*linked_author.parts, linked_author.home.block)
-    ]
+    blocks = [focus for each in merged for focus in (*each.parts, each.home.block)]
 
     def change(edits: list[Edit]) -> None:
         for edit in edits:
@@ -115,7 +111,7 @@ def merge(engine: Engine, authors: Sequence[str], who: str, note: str = "") -> C
             for author in ids:
                 for mention in list(edit.block.authors.get(author, {}).values()):
                     pin(edit, mention, home.author, set(mention.barred) - ids)
-            for other in linked_authors[1:]:
+            for other in merged[1:]:
                 if (
                     other.home.block == edit.block.focus
                     and other.home.author in edit.meta.linked_blocks

@@ -39,6 +39,17 @@ class OutboxEntry(Struct, frozen=True):
     messages: list[Message]
 
 
+class Stamp(Struct, gc=False):
+    """The part of an assignment event that says which mention it is for, and how recent it is."""
+
+    record_id: str
+    position: int
+    seq: int
+
+
+decode_stamp = msgspec.json.Decoder(Stamp).decode
+
+
 def assignment_message(
     mention: Mention, status: Status, previous: str | None, time: str
 ) -> Message:

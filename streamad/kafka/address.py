@@ -8,8 +8,8 @@ from contextlib import contextmanager
 from pathlib import Path
 
 from streamad.errors import StreamadError, UsageError
+from streamad.processes import open_lock, try_lock
 from streamad.settings import Settings
-from streamad.store.embedded.supervisor import open_lock, try_lock
 
 
 def brokers_for(settings: Settings) -> str:

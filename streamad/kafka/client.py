@@ -21,7 +21,7 @@ CONNECT_SECONDS = 10.0
 
 # Failures reach the user as exceptions; aiokafka would also print each retry.
 logging.getLogger("aiokafka").addHandler(logging.NullHandler())
-logging.getLogger("streamad.stream").addHandler(logging.NullHandler())
+logging.getLogger("streamad.kafka").addHandler(logging.NullHandler())
 
 
 class BrokerUnavailableError(StreamadError):

@@ -8,7 +8,7 @@ from kafka.admin import OffsetSpec
 
 from streamad.kafka.client import CONNECT_SECONDS, open_admin, patiently
 from streamad.kafka.reading import end_offsets, open_consumer, partitions_of
-from streamad.kafka.topics import INPUTS, BrokerInfo, group_name, read_layout
+from streamad.kafka.topics import INPUTS, BrokerInfo, group_name, read_broker_info
 from streamad.settings import Settings
 
 
@@ -33,7 +33,7 @@ def lag_meter(
     with open_admin(settings, seconds) as admin:
 
         def measure() -> dict[str, int]:
-            broker_info = read_layout(admin, settings)
+            broker_info = read_broker_info(admin, settings)
             return {worker: _lag(admin, settings, broker_info, worker) for worker in INPUTS}
 
         yield lambda: patiently(measure, seconds)

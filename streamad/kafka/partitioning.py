@@ -7,6 +7,7 @@ event. So a batch of keys is hashed at once.
 from collections.abc import Sequence
 
 from aiokafka.partitioner import murmur2
+from more_itertools import chunked
 
 _SEED = 0x9747B28C
 _MIX = 0x5BD1E995
@@ -19,10 +20,7 @@ def key_hashes(keys: Sequence[bytes]) -> list[int]:
     """Each key's hash. Its remainder by the partition count is the partition."""
     if len(keys) < _FEW:
         return [murmur2(key) & _POSITIVE for key in keys]
-    hashes: list[int] = []
-    for start in range(0, len(keys), _CHUNK):
-        hashes += _hash_together(keys[start : start + _CHUNK])
-    return hashes
+    return [each for some in chunked(keys, _CHUNK) for each in _hash_together(some)]
 
 
 def _hash_together(keys: Sequence[bytes]) -> list[int]:

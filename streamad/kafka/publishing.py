@@ -30,6 +30,8 @@ OnRejected = Callable[[str, str], None]
 
 @dataclass(frozen=True)
 class Published:
+    """How many records were sent, and how many were rejected."""
+
     records: int
     rejected: int
 

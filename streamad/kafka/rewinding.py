@@ -7,7 +7,7 @@ from kafka.structs import OffsetAndMetadata
 from streamad.errors import StreamadError
 from streamad.kafka.client import open_admin, patiently
 from streamad.kafka.reading import partitions_of
-from streamad.kafka.topics import group_name, read_layout, topic_name
+from streamad.kafka.topics import group_name, read_broker_info, topic_name
 from streamad.settings import Settings
 
 _IN_USE = (errors.UnknownMemberIdError, errors.RebalanceInProgressError)
@@ -21,7 +21,7 @@ def rewind(settings: Settings, since: float | None = None) -> int:
     """Go back to a time, or to the start, but never forward. Returns the messages to read again."""
     group = group_name(settings, "blocking")
     with open_admin(settings) as admin:
-        broker_info = read_layout(admin, settings)
+        broker_info = read_broker_info(admin, settings)
         if broker_info.is_tansu:
             raise StreamadError("the trial broker keeps no history; publish the files again")
         if not (partitions := partitions_of(settings, broker_info, "records")):

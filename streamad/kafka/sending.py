@@ -62,6 +62,8 @@ def partitioned(messages: Iterable[Addressed], broker_info: BrokerInfo) -> Rows:
 
 
 class Sender:
+    """A Kafka producer that sends whole batches, and waits out absent brokers."""
+
     def __init__(self, settings: Settings, broker_info: BrokerInfo) -> None:
         self._settings = settings
         self._options = {

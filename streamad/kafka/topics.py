@@ -30,6 +30,8 @@ TOPICS: dict[str, dict[str, str]] = {
     "dead-letters": _KEPT,
 }
 
+COMPACTED = {topic for topic, config in TOPICS.items() if config.get("cleanup.policy") == "compact"}
+
 INPUTS = {"blocking": "records", "assignment": "mentions", "recluster": "triggers"}
 """The topic that each kind of worker reads, in the order of the flow."""
 
@@ -50,7 +52,7 @@ def group_name(settings: Settings, worker: str) -> str:
     return f"{settings.prefix}.{worker}"
 
 
-def read_layout(admin: KafkaAdminClient, settings: Settings) -> BrokerInfo:
+def read_broker_info(admin: KafkaAdminClient, settings: Settings) -> BrokerInfo:
     short = {topic_name(settings, topic): topic for topic in TOPICS}
     partitions = {
         short[found["name"]]: len(found["partitions"])
@@ -63,7 +65,7 @@ def read_layout(admin: KafkaAdminClient, settings: Settings) -> BrokerInfo:
 def ensure_topics(settings: Settings, wanted: tuple[str, ...] = tuple(TOPICS)) -> BrokerInfo:
     """Create those that are missing. An existing topic keeps its partitions and settings."""
     with open_admin(settings) as admin:
-        broker_info = read_layout(admin, settings)
+        broker_info = read_broker_info(admin, settings)
         missing = {
             topic_name(settings, topic): {
                 "num_partitions": settings.partitions,
@@ -81,7 +83,7 @@ def ensure_topics(settings: Settings, wanted: tuple[str, ...] = tuple(TOPICS)) -
                 raise error(f"creating {result['name']}: {result['error_message']}")
 
         def visible() -> BrokerInfo:
-            broker_info = read_layout(admin, settings)
+            broker_info = read_broker_info(admin, settings)
             if not broker_info.partitions.keys() >= set(wanted):
                 raise errors.LeaderNotAvailableError
             return broker_info

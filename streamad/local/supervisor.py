@@ -7,7 +7,7 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 
 from streamad.errors import StreamadError
-from streamad.store.embedded.supervisor import die_with_parent
+from streamad.processes import die_with_parent
 
 _STOP_SECONDS = 12.0
 _SETTLED_SECONDS = 30.0
@@ -16,7 +16,7 @@ _LONGEST_PAUSE_SECONDS = 30.0
 
 @dataclass(frozen=True)
 class Service:
-    """``restart`` is false for a process whose state the others cannot do without."""
+    """A child process to run. ``restart`` is false if the others cannot do without its state."""
 
     name: str
     command: Sequence[str]
@@ -28,6 +28,8 @@ class Service:
 
 @dataclass
 class _Child:
+    """A running service, and when to restart it."""
+
     service: Service
     process: "subprocess.Popen[bytes]"
     started: float
@@ -36,7 +38,7 @@ class _Child:
 
 
 class Supervisor:
-    """Use it from the main thread: on Linux, children are told to stop if that thread dies."""
+    """Runs services. Use it from the main thread: on Linux they stop when that thread ends."""
 
     def __init__(self, say: Callable[[str], None]) -> None:
         self._say = say

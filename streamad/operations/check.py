@@ -4,6 +4,8 @@ from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 
+from more_itertools import chunked
+
 from streamad.domain.block_state import BlockState
 from streamad.domain.constraints import broken_rule
 from streamad.errors import StreamadError
@@ -17,7 +19,7 @@ _AT_ONCE = 2000
 
 @dataclass
 class Check:
-    """Iterate for the problems, one sentence each. ``seen`` then holds what was counted.
+    """A check of a store. Iterating gives its problems; ``seen`` then holds what was counted.
 
     It reads shard by shard without stopping anyone, so work in flight shows as a problem too:
     trust it when the workers are idle.
@@ -37,9 +39,7 @@ class Check:
 
     def _records(self, shard: int) -> Iterator[str]:
         """Each live slot is in the block that its record names, once, at the record's revision."""
-        heads = list(self.store.records.all_heads(shard).items())
-        for start in range(0, len(heads), _AT_ONCE):
-            part = dict(heads[start : start + _AT_ONCE])
+        for part in map(dict, chunked(self.store.records.all_heads(shard).items(), _AT_ONCE)):
             entries = self.store.blocks.entries(
                 (f, r) for r, h in part.items() for f in h.blocks if f
             )
@@ -71,8 +71,8 @@ class Check:
         homeless = {a: home for a, home in listings.items() if home and not successor_in(home)}
         self.seen["authors"] += len(homeless)
         scheduled = store.schedule.all_blocks(shard)
-        for start in range(0, len(names), _AT_ONCE):
-            states = Blocks(store.connection, 0).load(names[start : start + _AT_ONCE])
+        for some in chunked(names, _AT_ONCE):
+            states = Blocks(store.connection, 0).load(some)
             heads = store.records.heads(r for state in states.values() for r in state.entries)
             for focus, state in states.items():
                 block, meta = state.block, state.meta

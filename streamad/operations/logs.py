@@ -1,9 +1,10 @@
 """Logs as one JSON object a line, on standard error."""
 
-import json
 import logging
 import traceback
 from datetime import UTC, datetime
+
+import orjson
 
 from streamad.records.addresses import ADDRESS
 
@@ -12,6 +13,8 @@ _REPEAT_SECONDS = 30.0
 
 
 class _JsonLines(logging.Formatter):
+    """Formats a log record as JSON, without e-mail addresses."""
+
     def __init__(self, worker: str) -> None:
         super().__init__()
         self._worker = worker
@@ -27,8 +30,12 @@ class _JsonLines(logging.Formatter):
         if record.exc_info:
             entry["error"] = "".join(traceback.format_exception(*record.exc_info))
         # An exception's text can quote a record.
-        hidden = {k: ADDRESS.sub("<e-mail>", v) for k, v in entry.items() if isinstance(v, str)}
-        return json.dumps(entry | hidden, default=str)
+        hidden = {
+            name: ADDRESS.sub("<e-mail>", text).encode(errors="replace").decode()
+            for name, text in entry.items()
+            if isinstance(text, str)
+        }
+        return orjson.dumps(entry | hidden, default=str, option=orjson.OPT_NON_STR_KEYS).decode()
 
 
 class _Spaced(logging.Filter):

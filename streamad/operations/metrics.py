@@ -13,6 +13,8 @@ CONTENT_TYPE = "text/plain; version=0.0.4; charset=utf-8"
 
 
 class Metric(NamedTuple):
+    """One metric's name, type, meaning and labels."""
+
     name: str
     kind: Literal["counter", "gauge", "histogram"]
     meaning: str
@@ -117,6 +119,8 @@ def _store_readings(status: Status) -> Iterator[_Reading]:
 
 
 class _Families(dict[Metric, CounterMetricFamily | GaugeMetricFamily]):
+    """The readings of one scrape, as a Prometheus collector."""
+
     def collect(self) -> Iterable[Family]:
         return self.values()
 

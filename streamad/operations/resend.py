@@ -9,13 +9,13 @@ different amounts, so this also brings each record and its blocks into agreement
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 
-import msgspec
-from msgspec import Struct, structs
+from more_itertools import chunked
+from msgspec import structs
 
 from streamad.domain.block_state import BlockEntry
 from streamad.domain.events import Update, timestamp
 from streamad.domain.mentions import Mention, Status
-from streamad.domain.messages import OutboxEntry, assignment_message
+from streamad.domain.messages import OutboxEntry, assignment_message, decode_stamp
 from streamad.domain.placement import arrival_of
 from streamad.domain.seq import next_seq, revision_of
 from streamad.evidence import extract_evidence
@@ -32,12 +32,6 @@ _AT_ONCE = 2000
 _UNKNOWN = RecordHead(0, b"", "", (0, 0), deleted=True)
 
 
-class _Announced(Struct, gc=False):
-    record_id: str
-    position: int
-    seq: int
-
-
 @dataclass(slots=True)
 class Trace:
     """What is known of a record elsewhere, beyond what its head says."""
@@ -50,7 +44,6 @@ class Trace:
 def traces(store: Store, announced: Iterable[list[bytes]]) -> dict[str, Trace]:
     """The records of which these assignment events, or the blocks, know more than the heads."""
     found: dict[str, Trace] = {}
-    decode = msgspec.json.Decoder(_Announced).decode
 
     def note(record: str, head: RecordHead, revision: int, positions: Iterable[int]) -> None:
         beyond = [position for position in positions if position >= len(head.blocks)]
@@ -60,7 +53,7 @@ def traces(store: Store, announced: Iterable[list[bytes]]) -> dict[str, Trace]:
             trace.positions.update(beyond)
 
     for values in announced:
-        events = [decode(value) for value in values]
+        events = [decode_stamp(value) for value in values]
         heads = store.records.heads(event.record_id for event in events)
         for e in events:
             note(e.record_id, heads.get(e.record_id, _UNKNOWN), revision_of(e.seq), [e.position])
@@ -77,8 +70,8 @@ def traces(store: Store, announced: Iterable[list[bytes]]) -> dict[str, Trace]:
 def _all_entries(store: Store) -> Iterator[list[tuple[str, BlockEntry]]]:
     for shard in ALL_SHARDS:
         names = list(store.blocks.all_metas(shard))
-        for start in range(0, len(names), _AT_ONCE):
-            states = store.blocks.load(names[start : start + _AT_ONCE])
+        for some in chunked(names, _AT_ONCE):
+            states = store.blocks.load(some)
             yield [(focus, e) for focus, state in states.items() for e in state.entries.values()]
 
 
@@ -88,14 +81,14 @@ def record_batches(store: Store, known: dict[str, Trace]) -> Iterator[list[str]]
     for shard in ALL_SHARDS:
         records = list(store.records.all_heads(shard))
         left.difference_update(records)
-        yield from (records[start : start + _AT_ONCE] for start in range(0, len(records), _AT_ONCE))
+        yield from chunked(records, _AT_ONCE)
     records = sorted(left)
-    yield from (records[start : start + _AT_ONCE] for start in range(0, len(records), _AT_ONCE))
+    yield from chunked(records, _AT_ONCE)
 
 
 def reissue(engine: Engine, record_ids: list[str], known: dict[str, Trace]) -> list[OutboxEntry]:
     """Commit the new revisions. A record that only a trace knows is deleted until it is sent."""
-    store, outbox_entries = engine.store, []
+    store, all_committed = engine.store, []
     while record_ids:
         heads = store.records.heads(record_ids)
         entries = store.blocks.entries((f, r) for r, h in heads.items() for f in h.blocks if f)
@@ -104,8 +97,8 @@ def reissue(engine: Engine, record_ids: list[str], known: dict[str, Trace]) -> l
             for each in store.records.get(record_ids)
         ]
         committed, record_ids = store.records.commit(revisions)
-        outbox_entries += committed
-    return outbox_entries
+        all_committed += committed
+    return all_committed
 
 
 def _revision(

@@ -27,13 +27,15 @@ class CacheWarmer:
             largest = engine.store.blocks.largest(shards, self._sizes)
             self._done = {f: version for f, _, version in largest if self._done.get(f) == version}
             self._waiting = [each for each in reversed(largest) if each[0] not in self._done]
-        lot, room = [], _STEP_MENTIONS
+        batch, room = [], _STEP_MENTIONS
         while self._waiting and room > 0:
             focus, size, version = self._waiting.pop()
             self._done[focus] = version
-            lot.append(focus)
+            batch.append(focus)
             room -= size
-        with_crash_guard(engine.store, "preloading", shard_spans(lot), lot, partial(_ready, engine))
+        with_crash_guard(
+            engine.store, "preloading", shard_spans(batch), batch, partial(_ready, engine)
+        )
         return bool(self._waiting)
 
 

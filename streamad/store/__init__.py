@@ -25,7 +25,7 @@ _QUEUES: dict[Table, str] = {"routed": "HLEN", "outbox": "HLEN", "due": "ZCARD",
 
 
 class Store:
-    """Its parts share one connection. ``blocks`` caches, so each thread needs its own store."""
+    """The store's parts, on one connection. ``blocks`` caches, so each thread needs its own."""
 
     def __init__(self, connection: Connection, settings: Settings) -> None:
         self.connection = connection

@@ -35,27 +35,27 @@ def commit_edits(
     connection: Connection, settings: Settings, edits: list[Edit]
 ) -> tuple[list[OutboxEntry], list[str]]:
     """Commit closed edits. Returns the outbox entries, and the blocks that turned out stale."""
-    outbox_entries: list[OutboxEntry] = []
+    committed: list[OutboxEntry] = []
     refused: list[str] = []
     while edits:
         shards: dict[int, list[Edit]] = {}
         for edit in edits:
             shards.setdefault(shard_of(edit.block.focus), []).append(edit)
-        sealed, enclosures = [], []
+        sealed, entries_by_shard = [], []
         for shard, group in shards.items():
             transaction = Transaction(connection, shard)
-            enclosures.append(_write_shard(transaction, connection.keys, settings, group))
+            entries_by_shard.append(_write_shard(transaction, connection.keys, settings, group))
             sealed.append(transaction.sealed())
         outcomes, edits = commit_all(connection, sealed), []
-        for group, enclosed, stale in zip(shards.values(), enclosures, outcomes, strict=True):
+        for group, added, stale in zip(shards.values(), entries_by_shard, outcomes, strict=True):
             if stale:
                 refused += stale
                 edits += [edit for edit in group if edit.block.focus not in stale]
                 continue
-            outbox_entries += enclosed
+            committed += added
             for edit in group:
                 edit.state.version, edit.state.meta = edit.version, edit.meta
-    return outbox_entries, refused
+    return committed, refused
 
 
 def _write_shard(

@@ -36,7 +36,7 @@ def version_bytes(version: int) -> bytes:
 
 
 class Blocks:
-    """``load`` hands out the cache's own ledgers, so one thread at a time may use an instance."""
+    """Reads blocks. ``load`` hands out the cache's own states, so use it from one thread."""
 
     def __init__(self, connection: Connection, cache_bytes: int) -> None:
         self._connection = connection
@@ -148,7 +148,7 @@ class Blocks:
             )
 
     def _stale(self, states: dict[str, BlockState]) -> dict[str, BlockState]:
-        """The ledgers that are behind the store. Also notes the blocks that others hold."""
+        """The block states that are behind the store. Also notes the blocks that others hold."""
         shards, table = by_shard(states), self._keys.table
         replies = self._connection.calls(
             [("HMGET", table(shard, "blocks"), *names) for shard, names in shards.items()]
@@ -190,7 +190,7 @@ class Blocks:
         return large
 
     def _read_plainly(self, large: dict[str, tuple[BlockState, bytes]]) -> None:
-        """Entries may be newer than the header, so the ledgers must catch up once more."""
+        """Entries may be newer than the header, so the states must catch up once more."""
         replies = self._connection.calls(
             ("HVALS", self._keys.block(shard_of(focus), focus)) for focus in large
         )
@@ -204,7 +204,7 @@ class Blocks:
         return BlockState(Block(focus))
 
     def _weigh_lent(self) -> None:
-        """Ledgers grow while they are in use, so they are weighed only afterwards."""
+        """Block states grow while they are in use, so they are weighed only afterwards."""
         for state in self._lent:
             self._cache[state.block.focus] = state, (weight := _weight(state))
             self._used += weight

@@ -59,7 +59,7 @@ def _script(name: str) -> tuple[str, str]:
 
 
 class _Packer:
-    """The client's own packer converts each argument in Python first, at four times the cost."""
+    """Packs commands with hiredis alone. The client's own packer costs four times as much."""
 
     def pack(self, command: str, *arguments: Argument) -> list[bytes]:
         parts: Any = (*command.split(), *arguments)  # hiredis declares a tuple of one item.
@@ -67,7 +67,7 @@ class _Packer:
 
 
 class Connection:
-    """Thread-safe. No commit is retried here: the stages decide what is safe to repeat."""
+    """A thread-safe Redis client. It retries no commit: the stages know what is safe to repeat."""
 
     def __init__(self, url: str, settings: Settings) -> None:
         self.url = url

@@ -17,10 +17,11 @@ class MentionBefore(Struct, frozen=True):
 
 
 class Correction(Struct, frozen=True):
-    """``author_id`` is the author moved to, confirmed, merged into, or ruled out.
+    """One entry of the correction log.
 
-    It is logged before it is applied, and ``complete`` after, so that one cut short by a crash can
-    still be undone.
+    ``author_id`` is the author moved to, confirmed, merged into, or ruled out. A correction is
+    logged before it is applied, and ``complete`` after, so that one cut short by a crash can still
+    be undone.
     """
 
     kind: Literal["assign", "confirm", "merge", "reject", "undo"]
@@ -39,7 +40,7 @@ _decode = msgspec.msgpack.Decoder(Correction).decode
 
 
 class Corrections:
-    """A correction's number is its place in the log, from 1."""
+    """The correction log. A correction's number is its place in it, from 1."""
 
     def __init__(self, connection: Connection) -> None:
         self._connection = connection

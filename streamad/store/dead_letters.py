@@ -16,22 +16,24 @@ _decode = msgspec.msgpack.Decoder(DeadLetter).decode
 
 
 class DeadLetters:
+    """The dead letters that are kept, by their ids."""
+
     def __init__(self, connection: Connection) -> None:
         self._connection = connection
         self._key = connection.keys.table
 
     def add(self, letters: Iterable[DeadLetter]) -> list[OutboxEntry]:
         """Keep and announce each letter, unless it is already kept."""
-        outbox_entries = []
+        committed = []
         for letter in letters:
             transaction = Transaction(self._connection, shard_of(letter.event_id))
             transaction.guard("dead", letter.event_id, b"")
             transaction.gather("HSET", "dead", letter.event_id, _encode(letter))
             transaction.counts["rejected"] += 1
-            enclosed = add_to_outbox(transaction, [event_message(letter)])
+            added = add_to_outbox(transaction, [event_message(letter)])
             if not transaction.commit():
-                outbox_entries += enclosed
-        return outbox_entries
+                committed += added
+        return committed
 
     def __iter__(self) -> Iterator[DeadLetter]:
         for shard in ALL_SHARDS:

@@ -13,6 +13,8 @@ _FORGET_SECONDS = 3600
 
 
 class Heartbeat(Struct, frozen=True):
+    """What a worker last said of itself."""
+
     worker: str
     kind: str
     time: float
@@ -25,6 +27,8 @@ class Heartbeat(Struct, frozen=True):
 
 
 class Health:
+    """The latest heartbeat of each worker."""
+
     def __init__(self, connection: Connection) -> None:
         self._connection = connection
         self._key = connection.keys.single("workers")

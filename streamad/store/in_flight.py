@@ -8,6 +8,8 @@ _FORGET_SECONDS = 7 * 24 * 3600
 
 
 class InFlight:
+    """One stage's notes of the work that is in flight."""
+
     def __init__(self, connection: Connection, name: str) -> None:
         self._connection = connection
         self._key = connection.keys.single(f"attempts:{name}")

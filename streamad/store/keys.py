@@ -27,8 +27,8 @@ Table: TypeAlias = Literal[
     "large",  # sorted set: focus name, by about its size; only speed depends on it
     "history",  # list: the latest recluster events
     "counts",  # hash: running totals
-    "routed",  # hash: outbox of parcels for the assignment stage
-    "outbox",  # hash: outbox of all other parcels
+    "routed",  # hash: outbox of entries for the assignment stage
+    "outbox",  # hash: outbox of all other entries
     "dead",  # hash: dead letter id -> DeadLetter
     "hold",  # string: the writer that others should let go first, and in which blocks
 ]
@@ -38,6 +38,8 @@ _AUTHOR_ID = re.compile(r"a([0-3][0-9a-f])[a-z2-7]{13}")
 
 
 class Keys:
+    """The names of the keys under one prefix."""
+
     def __init__(self, prefix: str) -> None:
         self._prefix = prefix
 

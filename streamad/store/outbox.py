@@ -6,6 +6,7 @@ from collections.abc import Collection, Iterable, Iterator, Sequence
 
 import msgspec
 import zstandard
+from more_itertools import chunked
 
 from streamad.domain.messages import Message, OutboxEntry
 from streamad.store.connection import Connection
@@ -13,7 +14,7 @@ from streamad.store.keys import Table
 from streamad.store.transaction import Transaction
 
 Place = tuple[int, str]
-"""A parcel's shard and id. Within a shard, ids sort from old to new."""
+"""An entry's shard and id. Within a shard, ids sort from old to new."""
 
 _TABLES: tuple[Table, ...] = ("routed", "outbox")
 _READ_AT_ONCE = 32
@@ -24,34 +25,36 @@ _decode = msgspec.msgpack.Decoder(list[Message]).decode
 def add_to_outbox(
     transaction: Transaction, messages: list[Message], *, routed: bool = False
 ) -> list[OutboxEntry]:
-    """Add a parcel of these messages, if there are any, to a transaction."""
+    """Add an entry of these messages, if there are any, to a transaction."""
     if not messages:
         return []
     table: Table = "routed" if routed else "outbox"
-    outbox_entry_id = f"{time.time_ns():020d}{os.urandom(4).hex()}{table[0]}"
-    transaction.gather("HSET", table, outbox_entry_id, _body(messages))
-    return [OutboxEntry(transaction.shard, outbox_entry_id, messages)]
+    entry_id = f"{time.time_ns():020d}{os.urandom(4).hex()}{table[0]}"
+    transaction.gather("HSET", table, entry_id, _body(messages))
+    return [OutboxEntry(transaction.shard, entry_id, messages)]
 
 
 def _body(messages: list[Message]) -> bytes:
     return zstandard.compress(_encode(messages), 1)
 
 
-def is_routed(outbox_entry: OutboxEntry) -> bool:
-    """Whether a parcel holds updates for the assignment stage, and not events."""
-    return _table(outbox_entry.id) == "routed"
+def is_routed(entry: OutboxEntry) -> bool:
+    """Whether an entry holds updates for the assignment stage, and not events."""
+    return _table(entry.id) == "routed"
 
 
-def age(outbox_entry: OutboxEntry) -> float:
-    """Seconds since a parcel's commit."""
-    return time.time() - int(outbox_entry.id[:20]) / 1e9
+def age(entry: OutboxEntry) -> float:
+    """Seconds since an entry's commit."""
+    return time.time() - int(entry.id[:20]) / 1e9
 
 
-def _table(outbox_entry_id: str) -> Table:
-    return "routed" if outbox_entry_id.endswith("r") else "outbox"
+def _table(entry_id: str) -> Table:
+    return "routed" if entry_id.endswith("r") else "outbox"
 
 
 class Outbox:
+    """The messages that are committed and not yet sent, in one entry for each commit."""
+
     def __init__(self, connection: Connection) -> None:
         self._connection = connection
         self._key = connection.keys.table
@@ -59,7 +62,7 @@ class Outbox:
     def pending(
         self, shards: Sequence[int], older_than: float = 0.0, *, only: Table | None = None
     ) -> Iterator[OutboxEntry]:
-        """The parcels that have waited this many seconds, oldest first, in one table or both.
+        """The entries that have waited this many seconds, oldest first, in one table or both.
 
         Redis is asked only as they are iterated, so that a sweep can wait out its absence.
         """
@@ -74,16 +77,15 @@ class Outbox:
         yield from self.read(sorted(old, key=lambda place: place[1]))
 
     def waiting(self, shards: Collection[int], table: Table = "outbox") -> set[Place]:
-        """Where the unsent parcels are, without reading them."""
+        """Where the unsent entries are, without reading them."""
         listed = self._connection.calls(("HKEYS", self._key(shard, table)) for shard in shards)
         return {
             (s, name.decode()) for s, names in zip(shards, listed, strict=True) for name in names
         }
 
     def read(self, places: Sequence[Place]) -> Iterator[OutboxEntry]:
-        """Those of these parcels that are still unsent."""
-        for start in range(0, len(places), _READ_AT_ONCE):
-            part = places[start : start + _READ_AT_ONCE]
+        """Those of these entries that are still unsent."""
+        for part in chunked(places, _READ_AT_ONCE):
             bodies = self._connection.calls(
                 ("HGET", self._key(shard, _table(name)), name) for shard, name in part
             )
@@ -91,23 +93,17 @@ class Outbox:
                 if body is not None:
                     yield OutboxEntry(*place, _decode(zstandard.decompress(body)))
 
-    def drop_topic(self, outbox_entry: OutboxEntry, topic: str) -> None:
-        """Remove one topic's events from a parcel. Wake-ups go too: no broker will carry them."""
-        kept = [
-            message for message in outbox_entry.messages if message.topic not in (topic, "triggers")
-        ]
+    def drop_topic(self, entry: OutboxEntry, topic: str) -> None:
+        """Remove one topic's events from an entry. Wake-ups go too: no broker will carry them."""
+        kept = [message for message in entry.messages if message.topic not in (topic, "triggers")]
         if not kept:
-            self.clear([outbox_entry])
-        elif len(kept) < len(outbox_entry.messages):
-            self._connection.call(
-                "HSET", self._key(outbox_entry.shard, "outbox"), outbox_entry.id, _body(kept)
-            )
+            self.clear([entry])
+        elif len(kept) < len(entry.messages):
+            self._connection.call("HSET", self._key(entry.shard, "outbox"), entry.id, _body(kept))
 
-    def clear(self, outbox_entries: Iterable[OutboxEntry]) -> None:
-        """Forget parcels that have been delivered."""
+    def clear(self, entries: Iterable[OutboxEntry]) -> None:
+        """Forget entries that have been delivered."""
         names: dict[str, list[str]] = {}
-        for outbox_entry in outbox_entries:
-            names.setdefault(self._key(outbox_entry.shard, _table(outbox_entry.id)), []).append(
-                outbox_entry.id
-            )
+        for entry in entries:
+            names.setdefault(self._key(entry.shard, _table(entry.id)), []).append(entry.id)
         self._connection.calls(("HDEL", key, *group) for key, group in names.items())

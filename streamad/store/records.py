@@ -30,6 +30,10 @@ class RecordHead(Struct, frozen=True, array_like=True, gc=False):
     blocks: tuple[str, ...] = ()
     others: dict[int, str] = {}
 
+    def block_at(self, position: int) -> str:
+        """The block of the person at a position; empty if there is no person there."""
+        return self.blocks[position] if position < len(self.blocks) else ""
+
 
 @dataclass(slots=True)
 class Revision:
@@ -51,6 +55,8 @@ _decode_record = msgspec.json.Decoder(Record).decode
 
 
 class Records:
+    """Each record's head, content and evidence."""
+
     def __init__(self, connection: Connection) -> None:
         self._connection = connection
 
@@ -74,12 +80,12 @@ class Records:
         return [records.get(record) or Record(record) for record in record_ids]
 
     def commit(self, revisions: Iterable[Revision]) -> tuple[list[OutboxEntry], list[str]]:
-        """The parcels committed, and the records to try again because another writer came first."""
+        """Returns the outbox entries, and the records to try again: another writer came first."""
         shards: dict[int, list[Revision]] = {}
         for revision in revisions:
             shards.setdefault(shard_of(revision.record_id), []).append(revision)
         compressor = zstandard.ZstdCompressor(level=1)
-        sealed, enclosures = [], []
+        sealed, entries_by_shard = [], []
         for shard, group in shards.items():
             transaction = Transaction(self._connection, shard)
             updates: dict[int, list[Update]] = {}
@@ -88,21 +94,19 @@ class Records:
                 for update in revision.updates:
                     updates.setdefault(shard_of(update.block), []).append(update)
             routed = [update_fragment(target, found) for target, found in updates.items()]
-            enclosed = add_to_outbox(transaction, routed, routed=True)
-            enclosed += add_to_outbox(
-                transaction, [event for each in group for event in each.events]
-            )
+            added = add_to_outbox(transaction, routed, routed=True)
+            added += add_to_outbox(transaction, [event for each in group for event in each.events])
             sealed.append(transaction.sealed())
-            enclosures.append(enclosed)
-        outbox_entries: list[OutboxEntry] = []
+            entries_by_shard.append(added)
+        committed: list[OutboxEntry] = []
         refused: list[str] = []
         outcomes = commit_all(self._connection, sealed)
-        for group, enclosed, failed in zip(shards.values(), enclosures, outcomes, strict=True):
+        for group, added, failed in zip(shards.values(), entries_by_shard, outcomes, strict=True):
             if failed:
                 refused += [revision.record_id for revision in group]
             else:
-                outbox_entries += enclosed
-        return outbox_entries, refused
+                committed += added
+        return committed, refused
 
 
 def _write(

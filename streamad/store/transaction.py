@@ -15,6 +15,8 @@ _encode = msgspec.msgpack.Encoder().encode
 
 
 class Transaction:
+    """Guards and writes for one shard, collected here and applied by one script."""
+
     def __init__(self, connection: Connection, shard: int) -> None:
         self.shard = shard
         self.counts: Counter[str] = Counter()

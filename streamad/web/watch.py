@@ -22,6 +22,8 @@ _log = logging.getLogger(__name__)
 
 
 class Watch:
+    """The latest samples of throughput and lag, kept up by two threads."""
+
     def __init__(self, store: Store, settings: Settings) -> None:
         self._store, self._settings = store, settings
         self._samples: deque[Sample] = deque(maxlen=SAMPLES + 1)

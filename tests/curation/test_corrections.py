@@ -55,11 +55,11 @@ def test_pins_merges_and_splits_hold_and_undo_restores_each_grouping(loaded):
 
 
 def test_a_merged_id_forwards_for_good_even_after_undo(loaded):
-    keeper, other = loaded.author("reef0"), loaded.author("compilers0")
-    curation.merge(loaded.engine, [keeper, other], "ann")
+    survivor, other = loaded.author("reef0"), loaded.author("compilers0")
+    curation.merge(loaded.engine, [survivor, other], "ann")
     curation.undo(loaded.engine, None, "ann")
-    assert loaded.store.authors.resolve([other])[other].author == keeper
-    assert loaded.author("compilers0") not in (keeper, other)
+    assert loaded.store.authors.resolve([other])[other].author == survivor
+    assert loaded.author("compilers0") not in (survivor, other)
 
 
 def test_new_mentions_join_a_pinned_author(loaded):
@@ -109,9 +109,9 @@ def test_a_pin_follows_its_name_through_reordering_and_withdrawal(loaded):
 
 def test_a_guest_follows_when_its_author_is_merged_away(loaded):
     curation.assign(loaded.engine, [("ice0", 0)], loaded.author("reef0"), "ann")
-    keeper = loaded.author("compilers0")
-    curation.merge(loaded.engine, [keeper, loaded.author("reef0")], "ann")
-    assert loaded.author("ice0") == keeper
+    survivor = loaded.author("compilers0")
+    curation.merge(loaded.engine, [survivor, loaded.author("reef0")], "ann")
+    assert loaded.author("ice0") == survivor
 
 
 def test_the_log_says_who_and_when_but_no_address(loaded):

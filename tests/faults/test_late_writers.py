@@ -5,7 +5,7 @@ import json
 
 import pytest
 from streamad_workers.runtime import outbox_relay as relay
-from streamad_workers.runtime.superseded import repeats
+from streamad_workers.runtime.superseded import newer_states
 
 from streamad.domain.messages import messages
 from streamad.errors import StoreUnavailableError
@@ -73,7 +73,9 @@ def test_a_newer_event_in_the_same_send_does_not_hide_an_overtaken_one(pipeline)
         list(messages(assignment.assign(pipeline.engine, pipeline.route(paper("p", "reef", name)))))
         for name in ("Wei Zhang", "Ada Okafor")
     )
-    found = [json.loads(each.value) for each in repeats(pipeline.store, old, new, pipeline.now)]
+    found = [
+        json.loads(each.value) for each in newer_states(pipeline.store, old, new, pipeline.now)
+    ]
     assert [event["name"] for event in found if event["position"] == 0] == ["Ada Okafor"]
 
 

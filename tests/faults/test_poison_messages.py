@@ -8,7 +8,7 @@ import pytest
 from streamad.errors import StoreUnavailableError
 from streamad.operations import repairs
 from streamad.stages import assignment, blocking
-from streamad.stages.failures import poison as survival
+from streamad.stages.failures import poison as crash_guard
 from streamad.stages.failures.poison import Span
 from streamad.stages.recluster import stage as recluster
 from streamad.store.keys import ALL_SHARDS
@@ -25,7 +25,7 @@ class Died(BaseException):
 def deaths_until_done(monkeypatch):
     def supervise(work):
         for deaths in range(50):
-            monkeypatch.setattr(survival, "_PROCESS", os.urandom(6).hex())
+            monkeypatch.setattr(crash_guard, "_PROCESS", os.urandom(6).hex())
             try:
                 work()
             except (Died, MemoryError, StoreUnavailableError):
@@ -88,7 +88,7 @@ def test_a_block_that_kills_waits_while_the_others_go_on(pipeline, monkeypatch, 
 
 
 def test_kills_at_random_set_nothing_aside(pipeline, deaths_until_done):
-    rng, done, killers = random.Random(1), set(), []
+    rng, done, poison = random.Random(1), set(), []
 
     def work(items):
         if rng.random() < 0.02 * len(items):
@@ -96,20 +96,20 @@ def test_kills_at_random_set_nothing_aside(pipeline, deaths_until_done):
         done.update(items)
 
     def attempt():
-        killers.extend(survival.with_crash_guard(pipeline.store, "test", SPANS, range(100), work))
+        poison.extend(crash_guard.with_crash_guard(pipeline.store, "test", SPANS, range(100), work))
 
     assert deaths_until_done(attempt) > 2
-    assert (killers, len(done)) == ([], 100)
+    assert (poison, len(done)) == ([], 100)
 
 
 def test_restarts_while_redis_is_full_set_nothing_aside(pipeline, deaths_until_done):
-    refusals, killers = iter(range(10)), []
+    refusals, poison = iter(range(10)), []
 
     def work(items):
         if next(refusals, None) is not None:
             raise StoreUnavailableError("Redis is full")
 
     def attempt():
-        killers.extend(survival.with_crash_guard(pipeline.store, "test", SPANS, ["good"], work))
+        poison.extend(crash_guard.with_crash_guard(pipeline.store, "test", SPANS, ["good"], work))
 
-    assert (deaths_until_done(attempt), killers) == (10, [])
+    assert (deaths_until_done(attempt), poison) == (10, [])

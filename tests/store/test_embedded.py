@@ -48,10 +48,10 @@ def test_data_outlives_the_server_and_no_process_outlives_the_last_user(tmp_path
     with embedded_server(tmp_path / name) as url:
         call(url, "SET", "k", "v")
         server = server_pid(url)
-        keeper = parent_of(server)
+        supervisor = parent_of(server)
         assert stat.S_IMODE((tmp_path / name / "valkey/valkey.sock").stat().st_mode) == 0o600
     assert not is_running(server)
-    assert not is_running(keeper)
+    assert not is_running(supervisor)
     with embedded_server(tmp_path / name) as url:
         assert call(url, "GET", "k") == b"v"
 
@@ -74,7 +74,7 @@ def test_the_server_goes_when_its_last_user_is_killed(tmp_path):
     wait_for(lambda: not is_running(server), "the server to stop")
 
 
-@pytest.mark.parametrize("victim", [int, parent_of], ids=["server", "keeper"])
+@pytest.mark.parametrize("victim", [int, parent_of], ids=["server", "supervisor"])
 def test_a_process_killed_while_in_use_is_replaced(tmp_path, victim):
     with embedded_server(tmp_path) as url:
         call(url, "SET", "k", "v")

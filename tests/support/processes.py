@@ -7,7 +7,7 @@ import subprocess
 import time
 from pathlib import Path
 
-from streamad.store.embedded.supervisor import die_with_parent
+from streamad.processes import die_with_parent
 
 
 def free_ports(count):

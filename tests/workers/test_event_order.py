@@ -15,15 +15,13 @@ def store(settings):
 
 def commit(store, *mentions):
     transaction = Transaction(store.connection, 3)
-    (outbox_entry,) = add_to_outbox(
-        transaction, [Message("assignments", key, b"{}") for key in mentions]
-    )
+    (entry,) = add_to_outbox(transaction, [Message("assignments", key, b"{}") for key in mentions])
     transaction.commit()
-    return outbox_entry
+    return entry
 
 
-def keys(outbox_entries):
-    return [message.key for outbox_entry in outbox_entries for message in outbox_entry.messages]
+def keys(entries):
+    return [message.key for entry in entries for message in entry.messages]
 
 
 def test_an_event_waits_only_for_an_older_one_of_the_same_mention(store):

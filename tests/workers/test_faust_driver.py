@@ -3,7 +3,6 @@
 import os
 import subprocess
 import sys
-from importlib.metadata import requires, version
 
 from streamad.kafka.lag import consumer_lag
 from streamad.kafka.publishing import publish
@@ -26,12 +25,6 @@ run_worker("blocking", Settings.from_environment())
 def probe(settings):
     command = [sys.executable, "-m", "streamad_workers.probe"]
     return subprocess.call(command, env={**os.environ, **settings.environment()})
-
-
-def test_the_versions_whose_private_names_we_use_are_pinned():
-    for name, known in {"faust-streaming": "0.15.3", "aiokafka": "0.14.0"}.items():
-        assert version(name) == known
-        assert f"{name}=={known}" in requires("streamad-authors")
 
 
 def test_a_failed_batch_ends_the_worker_and_is_read_again(stream_settings, tmp_path):

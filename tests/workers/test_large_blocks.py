@@ -16,7 +16,7 @@ from tests.support.stream import (
     streamad,
 )
 
-GIANT = "zhang w"
+LARGE = "zhang w"
 
 
 def by(name, record_id):
@@ -28,17 +28,17 @@ def test_messages_are_divided_by_block_and_nothing_is_dropped():
         updates = [{"block": name, "record_id": "r", "revision": 1} for name in names]
         return json.dumps({"updates": updates}, separators=(",", ":")).encode()
 
-    values = [message("a b", GIANT, "c d"), b"{broken", message(GIANT), message("e f")]
-    assert divided(values, {GIANT}) == (
-        [message(GIANT), message(GIANT)],
+    values = [message("a b", LARGE, "c d"), b"{broken", message(LARGE), message("e f")]
+    assert divided(values, {LARGE}) == (
+        [message(LARGE), message(LARGE)],
         [message("a b", "c d"), b"{broken", message("e f")],
     )
 
 
-def test_a_busy_giant_delays_no_other_block_and_its_mentions_outlive_a_kill(
+def test_a_busy_large_delays_no_other_block_and_its_mentions_outlive_a_kill(
     stream_settings, broker, tmp_path, monkeypatch
 ):
-    settings, path = stream_settings, tmp_path / "giant.jsonl"
+    settings, path = stream_settings, tmp_path / "large.jsonl"
     path.write_text(
         "\n".join(json.dumps(by("Wei Zhang", f"g{n}")) for n in range(LARGE_BLOCK_SIZE))
     )
@@ -50,8 +50,8 @@ def test_a_busy_giant_delays_no_other_block_and_its_mentions_outlive_a_kill(
 
     with open_store(settings) as store, running_workers(tmp_path, settings) as workers:
         (assigner,) = (worker for worker in workers if worker.kind == "assignment")
-        wait_for(lambda: assigner.said("giant blocks"), "the giant to be noticed")
-        with store.blocks.hold([GIANT]):
+        wait_for(lambda: assigner.said("large blocks"), "the large block to be noticed")
+        with store.blocks.hold([LARGE]):
             publish(settings, as_incoming([by("Wei Zhang", "held")]))
             wait_for(lambda: store.records.heads(["held"]), "the record to be routed")
             if isinstance(broker, Kafka):
@@ -61,7 +61,7 @@ def test_a_busy_giant_delays_no_other_block_and_its_mentions_outlive_a_kill(
             wait_for(lambda: consumer_lag(settings)["assignment"], "an offset to stay behind")
             assigner.kill()
         assigner.start()
-        wait_for(lambda: "held" in announced(), "the giant's event")
+        wait_for(lambda: "held" in announced(), "the large block's event")
         wait_for(lambda: not consumer_lag(settings)["assignment"], "its offset")
         wait_for(store.idle, "the store to settle")
     state = exported(settings, tmp_path)

@@ -16,7 +16,7 @@ _STUCK_SECONDS = 120.0
 
 
 class WorkerEndpoints(ThreadingHTTPServer):
-    """``/metrics``; ``/healthz``, whether to restart it; and ``/readyz``, whether it is at work."""
+    """A worker's HTTP server: ``/metrics``, ``/healthz`` (alive) and ``/readyz`` (at work)."""
 
     def __init__(self, settings: Settings, worker_id: str, kind: str) -> None:
         super().__init__(("", 0), _Handler, bind_and_activate=False)
@@ -58,6 +58,8 @@ class WorkerEndpoints(ThreadingHTTPServer):
 
 
 class _Handler(BaseHTTPRequestHandler):
+    """Answers one request to a worker's endpoints."""
+
     server: WorkerEndpoints
     timeout = 10
 

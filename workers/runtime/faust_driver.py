@@ -60,6 +60,8 @@ class _Position:
 
 
 class _Thread(driver.AIOKafkaConsumerThread):
+    """The thread on which Faust runs the aiokafka consumer."""
+
     app: "BatchApp"
 
     def _create_consumer(self, loop: asyncio.AbstractEventLoop) -> AIOKafkaConsumer:
@@ -95,6 +97,8 @@ class _Thread(driver.AIOKafkaConsumerThread):
 
 
 class BatchConsumer(driver.Consumer):
+    """A Faust consumer that hands over one batch at a time, and commits the finished ones."""
+
     app: "BatchApp"
     _thread: _Thread
 
@@ -202,11 +206,13 @@ def _bounded(messages: list[ConsumerRecord]) -> Iterator[Batch]:
 
 
 class _Transport(driver.Transport):
+    """Faust's aiokafka transport, with ``BatchConsumer``."""
+
     Consumer = BatchConsumer
 
 
 class _Boot(BootStrategy):
-    """State lives in Redis and sending is by batch, so there are no tables and no producer."""
+    """Faust's start-up without tables or a producer: state is in Redis, and the relay sends."""
 
     def server(self) -> list[Any]:
         return [self.app.consumer, *self.agents()]

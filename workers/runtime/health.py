@@ -20,6 +20,8 @@ _PROBE_SECONDS = 5.0
 
 
 class Health:
+    """Sends a worker's heartbeats, and watches its place in the consumer group."""
+
     def __init__(self, worker: Worker, worker_id: str, endpoints: WorkerEndpoints) -> None:
         self._worker = worker
         self._id = worker_id

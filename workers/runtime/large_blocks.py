@@ -1,4 +1,4 @@
-"""A second engine, on its own thread, for giant blocks.
+"""A second engine, on its own thread, for large blocks.
 
 Reading one, or taking in its rebuild, can last a second. On Kafka, other blocks do not wait for it.
 """
@@ -27,20 +27,24 @@ _SWITCH_SECONDS = 0.0002
 
 
 @dataclass
-class _Lot:
+class _Handover:
+    """The messages that wait for the large blocks' thread, and the event of their end."""
+
     values: list[bytes] = field(default_factory=list)
     spans: dict[int, Span] = field(default_factory=dict)
     done: asyncio.Event = field(default_factory=asyncio.Event)
 
 
 class LargeBlocks:
+    """Assigns the mentions of large blocks on a thread of its own."""
+
     def __init__(self, worker: Worker) -> None:
         self._names: frozenset[str] = frozenset()
         self._shards: list[int] = []
         self._worker = worker
         self._engine = worker.engine.sibling()
-        self._thread = ThreadPoolExecutor(1, thread_name_prefix="giants")
-        self._next = _Lot()
+        self._thread = ThreadPoolExecutor(1, thread_name_prefix="large-blocks")
+        self._next = _Handover()
         self._waiting = asyncio.Event()
         sys.setswitchinterval(_SWITCH_SECONDS)
 
@@ -52,32 +56,32 @@ class LargeBlocks:
 
     async def take(self, values: list[bytes], spans: list[Span]) -> asyncio.Event:
         """Returns what is set once these are assigned and announced. Under a backlog, it waits."""
-        lot = self._next
-        lot.values += values
+        handover = self._next
+        handover.values += values
         for partition, first, last in spans:
             # Numbered apart, so that the other engine does not clear the trace of a death here.
-            begun = lot.spans.get(partition)
-            lot.spans[partition] = Span(-1 - partition, begun.first if begun else first, last)
+            begun = handover.spans.get(partition)
+            handover.spans[partition] = Span(-1 - partition, begun.first if begun else first, last)
         self._waiting.set()
-        if sum(map(len, lot.values)) > _BACKLOG_BYTES:
-            await lot.done.wait()
-        return lot.done
+        if sum(map(len, handover.values)) > _BACKLOG_BYTES:
+            await handover.done.wait()
+        return handover.done
 
     async def work(self) -> None:
         """Assign what is handed over, for ever."""
         while True:
             await self._waiting.wait()
             self._waiting.clear()
-            lot, self._next = self._next, _Lot()
-            spans = list(lot.spans.values())
-            outbox_entries = await self._worker.stage_on(
-                self._engine, self._thread, assign, lot.values, spans
+            handover, self._next = self._next, _Handover()
+            spans = list(handover.spans.values())
+            entries = await self._worker.stage_on(
+                self._engine, self._thread, assign, handover.values, spans
             )
-            await self._worker.relay.deliver(outbox_entries)
-            lot.done.set()
+            await self._worker.relay.deliver(entries)
+            handover.done.set()
 
     async def look_ahead(self) -> None:
-        """Learn which blocks are giants, and keep them ready, for ever."""
+        """Learn which blocks are large, and keep them ready, for ever."""
         worker, warmer = self._worker, CacheWarmer(least=LARGE_BLOCK_SIZE)
         while True:
             await self._look()
@@ -92,5 +96,5 @@ class LargeBlocks:
             partial(self._worker.store.blocks.at_least, LARGE_BLOCK_SIZE, shards)
         )
         if len(names) != len(self._names):
-            log.info("giant blocks have their own thread", extra={"blocks": len(names)})
+            log.info("large blocks have their own thread", extra={"blocks": len(names)})
         self._shards, self._names = shards, names

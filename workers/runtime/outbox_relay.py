@@ -1,37 +1,50 @@
-"""Takes parcels from the outbox to Kafka: send, wait for every ack, and only then clear."""
+"""The outbox relay: who sends an event, and when.
+
+A commit leaves its messages in its shard's outbox, as one entry. They are sent in one of two ways:
+
+- The worker that made the commit calls ``deliver`` at once, before it commits its offsets.
+- If that worker died, or the commit came from a command such as ``run`` or ``curate``, the entry
+  stays. After five seconds, the assignment worker that owns the shard finds it in a ``sweep``.
+
+Either way the entry is cleared only when the brokers have all of it, so a message may be sent twice
+but is never lost.
+"""
 
 import asyncio
 import time
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Sequence
 from functools import partial
 from itertools import chain
 
 from aiokafka import ConsumerRecord
+from more_itertools import constrained_batches
 
-from streamad.domain.messages import Message, OutboxEntry, messages
-from streamad.kafka.sending import Sender, partitioned
+from streamad.domain.messages import OutboxEntry, messages
+from streamad.kafka.sending import Rows, Sender, partitioned
 from streamad.kafka.topics import BrokerInfo
 from streamad.store import Store
 from streamad.store.outbox import age, is_routed
 
 from .event_order import EventOrder
 from .retry import retry_while_unavailable
-from .superseded import repeats
+from .superseded import newer_states
 
 ABANDONED_SECONDS = 5.0
-"""A parcel this old is taken to have no living sender. If it has one, it may be sent twice."""
+"""An entry this old is taken to have no living sender. If it has one, it may be sent twice."""
 
 _ABANDONED_UNDER_LOAD_SECONDS = 30.0
 _RECEIPT_HEADER = "streamad-parcel"
-_SWEPT_AT_ONCE = 20_000
+_SWEPT_BYTES = 8 * 2**20
 _HOLD_SECONDS = 0.05
 
 
 class OutboxRelay:
+    """Takes one worker's outbox entries to Kafka, and those that others have left."""
+
     def __init__(self, store: Store, sender: Sender, broker_info: BrokerInfo) -> None:
         self._store = store
         self._outbox = store.outbox
-        self._ordering = EventOrder(store.outbox)
+        self._order = EventOrder(store.outbox)
         self._sender = sender
         self._broker_info = broker_info
         self._turn = asyncio.Lock()
@@ -39,57 +52,27 @@ class OutboxRelay:
         self._holding = asyncio.Event()
         self.sent = 0
 
-    async def deliver(self, outbox_entries: Sequence[OutboxEntry]) -> None:
+    async def deliver(self, entries: Sequence[OutboxEntry]) -> None:
         """Returns when each message is with the brokers, or held back and still in the outbox."""
-        if not (outbox_entries or self._held):
+        if not (entries or self._held):
             return
         async with self._turn:
-            routed = [outbox_entry for outbox_entry in outbox_entries if is_routed(outbox_entry)]
-            # A held remainder replaces its whole parcel, should a sweep bring that again.
-            events = [
-                outbox_entry for outbox_entry in outbox_entries if not is_routed(outbox_entry)
-            ] + self._held
-            if events:
-                events, self._held = await retry_while_unavailable(
-                    partial(self._ordering.split, events)
-                )
-            rows = partitioned(messages(routed + events), self._broker_info)
+            # 1. Updates for the assignment stage may go in any order. Events wait their turn.
+            updates = [entry for entry in entries if is_routed(entry)]
+            events = await self._in_turn([entry for entry in entries if not is_routed(entry)])
+            # 2. Send, and wait for every ack.
+            rows = partitioned(messages(updates + events), self._broker_info)
             if self._broker_info.is_tansu:
-                # Tansu forgets when it stops, so updates stay in the outbox until they have been
-                # assigned. A receipt, sent behind them, tells the assignment worker to clear them.
-                for outbox_entry in routed:
-                    header = (_RECEIPT_HEADER, f"{outbox_entry.shard} {outbox_entry.id}".encode())
-                    place = (
-                        "mentions",
-                        outbox_entry.shard % self._broker_info.partitions["mentions"],
-                    )
-                    rows[place].append((b"%d" % outbox_entry.shard, b'{"updates":[]}', [header]))
-                routed = []
-            await self._sender.send(rows)
-            self.sent += sum(map(len, rows.values()))
+                self._add_receipts(rows, updates)
+                updates = []
+            await self._send(rows)
+            # 3. If an event was overtaken all the same, put its mention's present state last.
             await self._leave_newest_last(events)
-            held = {outbox_entry.id for outbox_entry in self._held}
-            await self._clear(
-                [outbox_entry for outbox_entry in routed + events if outbox_entry.id not in held]
-            )
+            # 4. Clear the entries that have been sent in full.
+            held = {entry.id for entry in self._held}
+            await self._clear([entry for entry in updates + events if entry.id not in held])
             if held:
                 self._holding.set()
-
-    async def _leave_newest_last(self, sent: list[OutboxEntry]) -> None:
-        """``Ordering`` sees neither a parcel that a sweep has cleared, nor other shards."""
-        prompt: list[Message] = []
-        late: list[Message] = []
-        for outbox_entry in sent:
-            (prompt if age(outbox_entry) < ABANDONED_SECONDS else late).extend(
-                outbox_entry.messages
-            )
-        while prompt or late:
-            late = await retry_while_unavailable(
-                partial(repeats, self._store, prompt, late, time.time())
-            )
-            prompt = []
-            await self._sender.send(partitioned(late, self._broker_info))
-            self.sent += len(late)
 
     async def release_held(self) -> None:
         """Offer what was held back again, for ever."""
@@ -99,10 +82,59 @@ class OutboxRelay:
             await asyncio.sleep(_HOLD_SECONDS)
             await self.deliver([])
 
+    async def sweep(self, shards: Sequence[int], *, idle: bool) -> None:
+        """Send what a dead process, or a command without a broker, left in these shards."""
+        entries = self._outbox.pending(shards, ABANDONED_SECONDS, only="outbox")
+        # A busy worker may be sharing its machine with a slow sender, whose updates would then be
+        # assigned twice. On Tansu, those that merely queue behind it would look abandoned too.
+        if idle or not self._broker_info.is_tansu:
+            seconds = ABANDONED_SECONDS if idle else _ABANDONED_UNDER_LOAD_SECONDS
+            entries = chain(entries, self._outbox.pending(shards, seconds, only="routed"))
+        groups = constrained_batches(entries, _SWEPT_BYTES, get_len=_size, strict=False)
+        # An error ends the generator, so the retry finds nothing; the next sweep takes the rest.
+        while group := await retry_while_unavailable(lambda: next(groups, None)):
+            await self.deliver(group)
+
+    async def _in_turn(self, events: list[OutboxEntry]) -> list[OutboxEntry]:
+        """What may be sent now, of these and of those held back. The rest is held back."""
+        # A held remainder comes last, so that it replaces its whole entry if a sweep brings that.
+        if offered := events + self._held:
+            events, self._held = await retry_while_unavailable(partial(self._order.split, offered))
+        return events
+
+    async def _send(self, rows: Rows) -> None:
+        await self._sender.send(rows)
+        self.sent += sum(map(len, rows.values()))
+
+    async def _leave_newest_last(self, sent: list[OutboxEntry]) -> None:
+        swept = {entry.id for entry in sent if age(entry) >= ABANDONED_SECONDS}
+        prompt = [m for entry in sent if entry.id not in swept for m in entry.messages]
+        late = [m for entry in sent if entry.id in swept for m in entry.messages]
+        while prompt or late:
+            # What is sent here can be overtaken in its turn.
+            late = await retry_while_unavailable(
+                partial(newer_states, self._store, prompt, late, time.time())
+            )
+            prompt = []
+            await self._send(partitioned(late, self._broker_info))
+
+    async def _clear(self, entries: list[OutboxEntry]) -> None:
+        if entries:
+            await retry_while_unavailable(partial(self._outbox.clear, entries))
+
+    # The trial broker forgets its messages when it stops, so there updates stay in the outbox until
+    # they have been assigned. A receipt, sent behind them, has the assignment worker clear them.
+
+    def _add_receipts(self, rows: Rows, updates: list[OutboxEntry]) -> None:
+        for entry in updates:
+            header = (_RECEIPT_HEADER, f"{entry.shard} {entry.id}".encode())
+            place = ("mentions", entry.shard % self._broker_info.partitions["mentions"])
+            rows[place].append((b"%d" % entry.shard, b'{"updates":[]}', [header]))
+
     async def clear_receipts(
         self, assigned: Iterable[ConsumerRecord], after: asyncio.Event | None = None
     ) -> None:
-        """Only Tansu has receipts, and there ``after`` is awaited first."""
+        """On the trial broker: await ``after``, then clear the entries that these receipts name."""
         if self._broker_info.is_tansu:
             if after:
                 await after.wait()
@@ -114,31 +146,6 @@ class OutboxRelay:
             ]
             await self._clear([OutboxEntry(int(shard), name, []) for shard, name in places])
 
-    async def sweep(self, shards: Sequence[int], *, idle: bool) -> None:
-        """Send what a dead process, or a command without a broker, left in these shards."""
-        outbox_entries = self._outbox.pending(shards, ABANDONED_SECONDS, only="outbox")
-        # A busy worker may be sharing its machine with a slow sender, whose updates would then be
-        # assigned twice. On Tansu, those that merely queue behind it would look abandoned too.
-        if idle or not self._broker_info.is_tansu:
-            age = ABANDONED_SECONDS if idle else _ABANDONED_UNDER_LOAD_SECONDS
-            outbox_entries = chain(outbox_entries, self._outbox.pending(shards, age, only="routed"))
-        groups = _grouped(outbox_entries)
-        # An error ends the generator, so the retry finds nothing; the next sweep takes the rest.
-        while group := await retry_while_unavailable(lambda: next(groups, None)):
-            await self.deliver(group)
 
-    async def _clear(self, outbox_entries: list[OutboxEntry]) -> None:
-        if outbox_entries:
-            await retry_while_unavailable(partial(self._outbox.clear, outbox_entries))
-
-
-def _grouped(outbox_entries: Iterable[OutboxEntry]) -> Iterator[list[OutboxEntry]]:
-    group: list[OutboxEntry] = []
-    size = 0
-    for outbox_entry in outbox_entries:
-        group.append(outbox_entry)
-        size += sum(1 + len(message.value) // 500 for message in outbox_entry.messages)
-        if size >= _SWEPT_AT_ONCE:
-            yield group
-            group, size = [], 0
-    yield group
+def _size(entry: OutboxEntry) -> int:
+    return sum(len(message.value) for message in entry.messages)

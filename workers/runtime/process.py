@@ -23,7 +23,7 @@ from streamad.store import open_store
 from .endpoints import WorkerEndpoints
 from .health import Health
 from .retry import retry_while_unavailable
-from .worker import Duty, Worker
+from .worker import BackgroundTask, Worker
 
 log = logging.getLogger(__name__)
 
@@ -73,14 +73,14 @@ async def _live(kind: str, settings: Settings, worker_id: str, stack: ExitStack)
         await app.wait_until_stopped()
         raise RuntimeError("Faust stopped") from app.crash_reason
 
-    background_tasks: list[Duty] = [
+    background_tasks: list[BackgroundTask] = [
         app.consumer.deliver,
         app.consumer.commit_as_finished,
         *worker.background_tasks,
     ]
     background_tasks += [health.watch, faust_crash, _collect_briefly]
     beating = asyncio.create_task(health.beat())
-    tasks = [asyncio.create_task(background_task()) for background_task in background_tasks]
+    tasks = [asyncio.create_task(task()) for task in background_tasks]
     endings: list[asyncio.Future[Any]] = [stop, worker.failure, beating, *tasks]
     done, _ = await asyncio.wait(endings, return_when=asyncio.FIRST_COMPLETED)
     for each in done:

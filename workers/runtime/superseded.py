@@ -1,79 +1,75 @@
-"""Finds assignment events that were sent after newer ones might have been.
+"""Sending a mention's present state again, if the event just sent may have overwritten a newer one.
 
-Compaction keeps a key's last message, whatever its ``seq``. A sender that looks here after each
-send, and sends what it is given until there is nothing, leaves the present state last.
+``EventOrder`` cannot see two kinds of newer event. One comes from another shard, when a new version
+of the record puts another name at the position. The other was sent after a sweep had sent and
+cleared our entry, because we were slow.
 """
 
 from collections.abc import Iterable
 
 import msgspec
-from msgspec import Struct, structs
+from msgspec import structs
 
 from streamad.domain.events import AssignmentEvent, timestamp
-from streamad.domain.mentions import Mention, Status, status_of
-from streamad.domain.messages import Message, assignment_message
+from streamad.domain.mentions import Key, Mention, Status, status_of
+from streamad.domain.messages import Message, Stamp, assignment_message, decode_stamp
 from streamad.domain.seq import first_seq, revision_of
 from streamad.store import Store
+from streamad.store.records import RecordHead
 
-
-class _Sent(Struct, gc=False):
-    record_id: str
-    position: int
-    seq: int
-
-
-_decode_sent = msgspec.json.Decoder(_Sent).decode
 _decode_event = msgspec.json.Decoder(AssignmentEvent).decode
 
 
-def repeats(
+def newer_states(
     store: Store, prompt: Iterable[Message], late: Iterable[Message], now: float
 ) -> list[Message]:
-    """The present state of each mention that has moved on since these messages.
+    """An event for each mention that has moved on since these messages were made.
 
-    Within a revision, ``prompt`` messages are known to have kept their order, so only their heads
-    are read.
+    No sweep can have taken the ``prompt`` messages, so only a new revision can have overtaken them.
     """
-    ordered, doubted = _events(prompt), _events(late)
-    heads = store.records.heads(e.record_id for e in (*ordered, *doubted))
-    doubted += [
-        e for e in ordered if (h := heads.get(e.record_id)) and h.revision > revision_of(e.seq)
+    in_order, suspects = _stamps(prompt), _stamps(late)
+    heads = store.records.heads(stamp.record_id for stamp in (*in_order, *suspects))
+    suspects += [
+        stamp
+        for stamp in in_order
+        if (head := heads.get(stamp.record_id)) and head.revision > revision_of(stamp.seq)
     ]
     # Of several events for one mention, the oldest may have landed last.
-    suspects = {(e.record_id, e.position): e for e in sorted(doubted, key=lambda e: -e.seq)}
-    homes = {
-        (record, position): heads[record].blocks[position : position + 1]
-        for record, position in suspects
-        if record in heads
-    }
-    entries = store.blocks.entries((home[0], key[0]) for key, home in homes.items() if any(home))
-    found = []
-    for (record, position), home in homes.items():
-        head, sent = heads[record], suspects[record, position]
-        if not any(home):
-            status: Status = "not_person" if home else "deleted"
-            name = head.others.get(position, "")
-            mentions = [
-                Mention(record, position, name, reason=status, seq=first_seq(head.revision))
-            ]
-        elif entry := entries.get((home[0], record)):
-            mentions = [m for m in entry.mentions if m.position == position]
-        else:
+    oldest = {(s.record_id, s.position): s.seq for s in sorted(suspects, key=lambda s: -s.seq)}
+    return [
+        _repeated(mention, status, now)
+        for mention, status in _present_states(store, heads, oldest)
+        if mention.seq > oldest[mention.key]
+    ]
+
+
+def _stamps(sent: Iterable[Message]) -> list[Stamp]:
+    return [decode_stamp(message.value) for message in sent if message.topic == "assignments"]
+
+
+def _present_states(
+    store: Store, heads: dict[str, RecordHead], keys: Iterable[Key]
+) -> list[tuple[Mention, Status]]:
+    """What the store has at these positions. One that is on its way to its block is left out."""
+    states: list[tuple[Mention, Status]] = []
+    blocks: dict[Key, str] = {}
+    for record, position in keys:
+        if (head := heads.get(record)) is None:
             continue
-        found += [
-            _repeat(m, status_of(m) if any(home) else status, now)
-            for m in mentions
-            if m.seq > sent.seq
-        ]
-    return found
+        if focus := head.block_at(position):
+            blocks[record, position] = focus
+            continue
+        status: Status = "not_person" if position in head.others else "deleted"
+        name, seq = head.others.get(position, ""), first_seq(head.revision)
+        states.append((Mention(record, position, name, reason=status, seq=seq), status))
+    entries = store.blocks.entries((focus, record) for (record, _), focus in blocks.items())
+    for (focus, _), entry in entries.items():
+        states += [(m, status_of(m)) for m in entry.mentions if blocks.get(m.key) == focus]
+    return states
 
 
-def _events(sent: Iterable[Message]) -> list[_Sent]:
-    return [_decode_sent(message.value) for message in sent if message.topic == "assignments"]
-
-
-def _repeat(mention: Mention, status: Status, now: float) -> Message:
-    """It tells of no move, and has an id of its own, so that it hides no event that does."""
+def _repeated(mention: Mention, status: Status, now: float) -> Message:
+    """An event that tells of no move. It has an id of its own, so that it hides none that does."""
     message = assignment_message(mention, status, mention.author, timestamp(now))
     event = _decode_event(message.value)
     event = structs.replace(event, event_id=f"{event.event_id}:{int(now * 1000)}")

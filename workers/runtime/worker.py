@@ -1,4 +1,4 @@
-"""What the three workers share: a Faust app on one topic, the engine's thread, and a courier."""
+"""What the three workers share: a Faust app on one topic, the engine's thread, an outbox relay."""
 
 import asyncio
 import time
@@ -26,13 +26,13 @@ from .retry import retry_while_unavailable
 T = TypeVar("T")
 Handler = Callable[[list[ConsumerRecord]], Awaitable[asyncio.Event | None]]
 """May return before its batch is done, with an event that is set when it is."""
-Duty = Callable[[], Coroutine[Any, Any, None]]
+BackgroundTask = Callable[[], Coroutine[Any, Any, None]]
 
 _TANSU_SESSION_SECONDS = 5.0
 
 
 class Worker:
-    """Each kind of worker gives it one ``agent``, and any ``duty`` to run beside that."""
+    """One worker. Each kind gives it an ``agent``, and background tasks to run beside that."""
 
     def __init__(
         self,
@@ -51,7 +51,7 @@ class Worker:
         self.app = BatchApp(
             group_name(settings, kind), topic, _consumer_options(settings, broker_info)
         )
-        self.background_tasks: list[Duty] = [self.relay.release_held]
+        self.background_tasks: list[BackgroundTask] = [self.relay.release_held]
         self.failure: asyncio.Future[None] = asyncio.get_running_loop().create_future()
         self.handled = 0
         self.stage_cpu_seconds = 0.0
@@ -98,9 +98,9 @@ class Worker:
 
         self.app.agent(self.app.batches, name=self.kind)(consume)
 
-    def background_task(self, background_task: Duty) -> None:
+    def background_task(self, task: BackgroundTask) -> None:
         """Run this for the worker's whole life. If it fails, the worker ends."""
-        self.background_tasks.append(background_task)
+        self.background_tasks.append(task)
 
 
 def spans(messages: list[ConsumerRecord]) -> list[Span]:

@@ -60,11 +60,11 @@ def with_crash_guard(
     if not spans:
         work(items)
         return []
-    attempts = InFlight(store.connection, stage)
+    in_flight = InFlight(store.connection, stage)
     ours = [f"{_PROCESS} {partition} {first} {last}" for partition, first, last in spans]
     covered = {span.partition: span for span in spans}
     dead, passed = set(), []
-    for note in attempts.begin(ours):
+    for note in in_flight.begin(ours):
         process, *numbers = note.split()
         theirs = Span(*map(int, numbers))
         if (span := covered.get(theirs.partition)) is None:
@@ -73,38 +73,38 @@ def with_crash_guard(
             passed.append(note)
         if process != _PROCESS and theirs.first <= span.last and span.first <= theirs.last:
             dead.add(process)
-    killers = []
-    with _blameless(attempts, ours):
+    poison = []
+    with _blameless(in_flight, ours):
         if len(dead) < BATCH_DEATHS:
             work(items)
         else:
             _log.warning("%d workers died on this batch; taking it in small groups", len(dead))
-            killers = _carefully(InFlight(store.connection, f"{stage}:items"), pieces(items), work)
-    attempts.end(passed)
-    return killers
+            poison = _carefully(InFlight(store.connection, f"{stage}:items"), pieces(items), work)
+    in_flight.end(passed)
+    return poison
 
 
 def _carefully(
-    attempts: InFlight, items: Iterable[T], work: Callable[[Sequence[T]], None]
+    in_flight: InFlight, items: Iterable[T], work: Callable[[Sequence[T]], None]
 ) -> list[T]:
     strikes: dict[str, list[str]] = {}
-    for note in attempts.notes():
+    for note in in_flight.notes():
         process, name = note.split()
         if process != _PROCESS:
             strikes.setdefault(name, []).append(note)
-    killers = []
+    poison = []
     for group in _groups(items, strikes):
         earlier = strikes.get(group[0][0], [])
         if len(earlier) > ITEM_DEATHS:
             _log.error("set one item aside, because %s", REASON)
-            killers.append(group[0][1])
+            poison.append(group[0][1])
             continue
         ours = [f"{_PROCESS} {name}" for name, _ in group]
-        attempts.begin(ours)
-        with _blameless(attempts, ours):
+        in_flight.begin(ours)
+        with _blameless(in_flight, ours):
             work([item for _, item in group])
-        attempts.end(ours + earlier)
-    return killers
+        in_flight.end(ours + earlier)
+    return poison
 
 
 def _groups(items: Iterable[T], suspects: Container[str]) -> Iterator[list[tuple[str, T]]]:
@@ -119,11 +119,11 @@ def _groups(items: Iterable[T], suspects: Container[str]) -> Iterator[list[tuple
 
 
 @contextmanager
-def _blameless(attempts: InFlight, notes: list[str]) -> Iterator[None]:
+def _blameless(in_flight: InFlight, notes: list[str]) -> Iterator[None]:
     """A full store, a wrong setting or a bad disk is no item's fault, even if the worker ends."""
     try:
         yield
     except (StreamadError, OSError):
         with suppress(StoreUnavailableError):
-            attempts.end(notes)
+            in_flight.end(notes)
         raise

@@ -14,13 +14,14 @@ from pathlib import Path
 from urllib.parse import quote
 
 from streamad.errors import StreamadError
-from streamad.store.embedded import supervisor as keeper
+from streamad.processes import open_lock, try_lock
+from streamad.store.embedded import supervisor
 
 _MAX_SOCKET_PATH = 100
 _MAX_LOG_BYTES = 1 << 20
 _CONFIG = {
     "port": "0",
-    "unixsocket": keeper.SOCKET,
+    "unixsocket": supervisor.SOCKET,
     "unixsocketperm": "600",
     "save": "",
     "appendonly": "yes",
@@ -50,7 +51,7 @@ def embedded_server(data_dir: str | os.PathLike[str], fsync: str = "everysec") -
     with ExitStack() as stack:
         try:
             folder.mkdir(mode=0o700, parents=True, exist_ok=True)
-            users = keeper.open_lock(str(folder / keeper.USERS_LOCK))
+            users = open_lock(str(folder / supervisor.USERS_LOCK))
         except OSError as error:
             message = f"cannot keep a store in {data_dir}: {error.strerror}; use another --data-dir"
             raise StreamadError(message) from None
@@ -59,12 +60,12 @@ def embedded_server(data_dir: str | os.PathLike[str], fsync: str = "everysec") -
         fcntl.flock(users, fcntl.LOCK_SH)
         launcher = _Launcher(folder, fsync)
         stack.callback(_leave, launcher, users)
-        path = stack.enter_context(_short_path(folder / keeper.SOCKET))
+        path = stack.enter_context(_short_path(folder / supervisor.SOCKET))
         _wait_until_loaded(launcher, path)
         if fsync == "always":
             # Of the users of one server, the most careful has its way.
-            keeper.ask(path, "CONFIG SET appendfsync always")
-        stack.enter_context(_replacing_dead_keeper(launcher))
+            supervisor.ask(path, "CONFIG SET appendfsync always")
+        stack.enter_context(_replacing_dead_supervisor(launcher))
         yield f"unix://{quote(os.fsencode(path))}"
 
 
@@ -78,7 +79,7 @@ def server_binary() -> Path:
 
 
 class _Launcher:
-    """Starts a folder's keeper when it has none. The keeper holds ``keeper.lock`` for life."""
+    """Starts a folder's supervisor when it has none. A supervisor holds its lock for life."""
 
     def __init__(self, folder: Path, fsync: str) -> None:
         self.folder = folder
@@ -87,10 +88,10 @@ class _Launcher:
 
     @contextmanager
     def vacancy(self) -> Iterator[int | None]:
-        """The keeper's lock, if no keeper holds it."""
-        lock = keeper.open_lock(str(self.folder / keeper.KEEPER_LOCK))
+        """The supervisor's lock, if no supervisor holds it."""
+        lock = open_lock(str(self.folder / supervisor.SUPERVISOR_LOCK))
         try:
-            yield lock if keeper.try_lock(lock, fcntl.LOCK_EX) else None
+            yield lock if try_lock(lock, fcntl.LOCK_EX) else None
         finally:
             os.close(lock)
 
@@ -101,11 +102,11 @@ class _Launcher:
             if self.child:
                 self.child.wait()
             flags = [part for name, value in self._config.items() for part in (f"--{name}", value)]
-            with (self.folder / keeper.LOG).open("ab") as log:
+            with (self.folder / supervisor.LOG).open("ab") as log:
                 if log.tell() > _MAX_LOG_BYTES:
                     log.truncate(0)
                 self.child = subprocess.Popen(
-                    [sys.executable, "-I", "-S", keeper.__file__, server_binary(), *flags],
+                    [sys.executable, "-I", "-S", supervisor.__file__, server_binary(), *flags],
                     cwd=self.folder,
                     env={**os.environ, **_ENVIRONMENT},
                     stdin=subprocess.DEVNULL,
@@ -120,18 +121,18 @@ def _wait_until_loaded(launcher: _Launcher, path: str) -> None:
     pause = 0.004
     while True:
         if launcher.child and launcher.child.poll():
-            log = launcher.folder / keeper.LOG
+            log = launcher.folder / supervisor.LOG
             cause = log.read_text(errors="replace").strip().rpartition("\n")[2]
             raise StreamadError(f"the embedded store did not start: {cause} (see {log})")
         launcher.ensure()
-        if keeper.ask(path, "PING").startswith(b"+PONG"):
+        if supervisor.ask(path, "PING").startswith(b"+PONG"):
             return
         time.sleep(pause)
         pause = min(pause * 1.2, 0.1)
 
 
 @contextmanager
-def _replacing_dead_keeper(launcher: _Launcher) -> Iterator[None]:
+def _replacing_dead_supervisor(launcher: _Launcher) -> Iterator[None]:
     leaving = threading.Event()
 
     def watch() -> None:
@@ -148,7 +149,7 @@ def _replacing_dead_keeper(launcher: _Launcher) -> Iterator[None]:
 
 
 def _leave(launcher: _Launcher, users: int) -> None:
-    """Stop being a user and, if no other is left, wait until the keeper has gone."""
+    """Stop being a user and, if no other is left, wait until the supervisor has gone."""
     try:
         # Leavers take turns, or each could take the other's probe for a user.
         turn = os.open(launcher.folder, os.O_RDONLY)
@@ -171,9 +172,9 @@ def _leave(launcher: _Launcher, users: int) -> None:
 
 
 def _in_use(users: int) -> bool:
-    """Whether the lock is held shared, as by a user, and not exclusively, as by the keeper."""
+    """Whether the lock is held shared, as by a user, and not exclusively, as by the supervisor."""
     try:
-        return keeper.try_lock(users, fcntl.LOCK_SH) and not keeper.try_lock(users, fcntl.LOCK_EX)
+        return try_lock(users, fcntl.LOCK_SH) and not try_lock(users, fcntl.LOCK_EX)
     finally:
         fcntl.flock(users, fcntl.LOCK_UN)
 
@@ -185,6 +186,6 @@ def _short_path(socket: Path) -> Iterator[str]:
         yield str(socket)
         return
     with tempfile.TemporaryDirectory(prefix="streamad-", dir="/tmp") as folder:
-        link = Path(folder, keeper.SOCKET)
+        link = Path(folder, supervisor.SOCKET)
         link.symlink_to(socket)
         yield str(link)

@@ -1,7 +1,7 @@
 """Keeps the embedded server running for exactly as long as somebody uses it.
 
 Every user holds a shared lock on ``users.lock``, which the kernel drops however the user ends. The
-keeper waits for the exclusive lock, stops the server and exits; until then it restarts a server
+supervisor waits for the exclusive lock, stops the server and exits; until then it restarts a server
 that is killed. It runs as a script in the server's folder, on the standard library alone, so that
 it starts in milliseconds.
 """
@@ -10,33 +10,26 @@ import contextlib
 import fcntl
 import glob
 import os
-import signal
 import socket
 import subprocess
 import sys
 import threading
 import time
 
+if __package__:
+    from streamad.processes import die_with_parent, open_lock, try_lock
+else:
+    # As a script it takes that one file, because importing the package would be slow.
+    sys.path.append(os.path.join(os.path.dirname(__file__), os.pardir, os.pardir))
+    from processes import die_with_parent, open_lock, try_lock  # type: ignore
+
 USERS_LOCK = "users.lock"
-KEEPER_LOCK = "keeper.lock"
+SUPERVISOR_LOCK = "keeper.lock"
 SERVER_LOCK = "server.lock"
 SOCKET = "valkey.sock"
 LOG = "valkey.log"
 
-_PR_SET_PDEATHSIG = 1
 _STOP_SECONDS = 60
-
-
-def open_lock(path: str) -> int:
-    return os.open(path, os.O_RDWR | os.O_CREAT, 0o600)
-
-
-def try_lock(descriptor: int, mode: int) -> bool:
-    try:
-        fcntl.flock(descriptor, mode | fcntl.LOCK_NB)
-    except BlockingIOError:
-        return False
-    return True
 
 
 def ask(path: str, command: str) -> bytes:
@@ -47,14 +40,6 @@ def ask(path: str, command: str) -> bytes:
         connection.sendall(f"{command}\r\n".encode())
         return connection.recv(256)
     return b""
-
-
-def die_with_parent() -> None:
-    """As a ``preexec_fn``: on Linux, the child gets SIGTERM when the starting thread ends."""
-    if sys.platform == "linux":
-        import ctypes
-
-        ctypes.CDLL(None).prctl(_PR_SET_PDEATHSIG, signal.SIGTERM)
 
 
 def _trim_zero_tail() -> None:
@@ -80,7 +65,7 @@ def _stop(server: "subprocess.Popen[bytes]") -> None:
     deadline.start()
 
 
-def keep(command: list[str]) -> int:
+def supervise(command: list[str]) -> int:
     """Run the server until its last user has gone. Returns 1 if it refuses to run."""
     # The server inherits this lock, so no two servers ever write to one folder.
     server_lock = open_lock(SERVER_LOCK)
@@ -112,4 +97,4 @@ def keep(command: list[str]) -> int:
 
 if __name__ == "__main__":
     os.umask(0o077)
-    sys.exit(keep(sys.argv[1:]))
+    sys.exit(supervise(sys.argv[1:]))
