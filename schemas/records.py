@@ -79,6 +79,10 @@ def record_schema() -> dict[str, Any]:
             "type": ["string", "number", "null"],
         },
         "deleted": _flag("Withdraws the record."),
+        "alias_id": {
+            "description": "Another id of this paper, as text. A store that has the same paper "
+            "under that id keeps it there."
+        },
     }
     return {
         "title": "Record",

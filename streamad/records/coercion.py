@@ -28,6 +28,7 @@ def coerce_record(data: Any) -> Record:
         year=_year(data.get("year")),
         updated_at=_updated_at(data.get("updated_at")),
         deleted=_flag(data.get("deleted"), "deleted"),
+        alias_id=alias if isinstance(alias := data.get("alias_id"), str) else "",
         **fields,
     )
 

@@ -6,6 +6,7 @@ from datetime import UTC, datetime, timedelta
 _YEAR = re.compile(r"(?<![0-9])(1[0-9]{3}|2[01][0-9]{2})(?:[01][0-9][0-3][0-9])?(?![0-9])")
 _PARTS = re.compile(r"(\d{1,4})[-/. ]+(\d{1,2})(?:[-/. ]+(\d{1,4}))?\.?(?:[T ,]+(\d.*))?")
 _EPOCH = datetime(1970, 1, 1, tzinfo=UTC)
+_TICK = timedelta(microseconds=1)
 _ZONES = {"UTC", "GMT", "Z"}
 
 
@@ -29,6 +30,12 @@ def timestamp(value: str | float) -> str:
     except (ValueError, ArithmeticError):
         raise ValueError("is not a date") from None
     return moment.isoformat(timespec="microseconds") + "Z"
+
+
+def just_after(moment: str) -> str:
+    """The next timestamp after one that ``timestamp`` made."""
+    naive = min(datetime.fromisoformat(moment[:-1]), datetime.max - _TICK)
+    return (naive + _TICK).isoformat(timespec="microseconds") + "Z"
 
 
 class _AmbiguousError(Exception):

@@ -18,7 +18,8 @@ class Slot(Struct, frozen=True, omit_defaults=True, gc=False):
 class Record(Struct, frozen=True, omit_defaults=True, gc=False):
     """A validated record. ``updated_at`` is empty or ``YYYY-MM-DDTHH:MM:SS.ffffffZ``.
 
-    That one fixed-width UTC form makes text order the same as time order.
+    That one fixed-width UTC form makes text order the same as time order. ``alias_id`` is another
+    id that a store may have the paper under; see ``aliases``.
     """
 
     id: str
@@ -36,6 +37,7 @@ class Record(Struct, frozen=True, omit_defaults=True, gc=False):
     urls: tuple[str, ...] = ()
     updated_at: str = ""
     deleted: bool = False
+    alias_id: str = ""
 
 
 class Incoming(Struct, frozen=True, gc=False):

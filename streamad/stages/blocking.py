@@ -17,6 +17,8 @@ from streamad.domain.seq import next_seq
 from streamad.errors import RecordError
 from streamad.evidence import RecordEvidence, extract_evidence
 from streamad.records import Incoming, Record
+from streamad.records.aliases import under_stored_ids
+from streamad.records.dates import just_after
 from streamad.records.parsing import parse_incoming, record_json
 from streamad.records.privacy import fit_to_keep, with_clean_names
 from streamad.stages.counting import note_records
@@ -77,8 +79,9 @@ def route_and_report(engine: Engine, batch: Sequence[Incoming]) -> Routed:
                 found.append((parse_incoming(incoming), incoming))
             except RecordError as error:
                 bad.append((incoming, str(error)))
+        records = under_stored_ids([record for record, _ in found], engine.store.records.get)
         problems.extend(bad)
-        for record, incoming in found:
+        for record, (_, incoming) in zip(records, found, strict=True):
             arrival = incoming.arrival or arrival_now()
             versions.setdefault(record.id, []).append(_Version(record, arrival, incoming))
 
@@ -135,6 +138,9 @@ def _revise(
             continue
         digest = _digest(record)
         updated_at = record.updated_at or (head.updated_at if head else "")
+        if updated_at and record.deleted and not record.updated_at and head and not head.deleted:
+            # A deletion without a date outranks the version that it withdraws, should that return.
+            updated_at = just_after(updated_at)
         if head is None or digest != head.digest:
             # Each version counts, so that revisions do not depend on how records were batched.
             number = head.revision + 1 if head else 1
