@@ -4,8 +4,8 @@ from functools import cache
 
 from streamad.domain.blocks import Block
 from streamad.evaluation.dataset import MemoryPapers
+from streamad.methods.papers import load_published
 from streamad.methods.papers.adapter.citations import Library
-from streamad.methods.papers.adapter.published import load_published
 from streamad.model import load_model
 from streamad.names import parse_name
 from streamad.records import Record, Slot

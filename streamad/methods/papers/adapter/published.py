@@ -161,13 +161,6 @@ class PublishedMethod:
             yield np.flatnonzero(labels == label), similarity
 
 
-def load_published(text: str) -> PublishedMethod:
-    """An alias of ``streamad.methods.papers.load_published``, which tests/support imports."""
-    from streamad.methods import papers
-
-    return papers.load_published(text)
-
-
 def _order(mention: Mention) -> tuple[object, ...]:
     """A sort key that ignores arrival and keeps like names together, so few are cut apart."""
     return mention.parsed.given, mention.key
