@@ -6,7 +6,7 @@ from typing import Literal, TypeAlias
 
 from msgspec import Struct
 
-from streamad.names import Name, parse_name
+from streamad.names import Name, parse_name, parse_stored_name
 
 Key: TypeAlias = tuple[str, int]
 Status: TypeAlias = Literal["assigned", "parked", "pinned", "not_person", "deleted"]
@@ -45,16 +45,14 @@ class Mention(Struct, frozen=True, array_like=True, gc=False):
 
     @property
     def parsed(self) -> Name:
-        """The parsed name. Only the mentions of persons have one."""
-        name = parse_name(self.name, self.given, self.family)
-        if name is None:
-            raise ValueError(f"{self.name!r} on record {self.record!r} is not a person")
-        return name
+        """The parsed name. A store may hold names that today's rules would take for no person."""
+        printed = self.name, self.given, self.family
+        return parse_name(*printed) or parse_stored_name(*printed)
 
 
 def names_of(mentions: Iterable[Mention]) -> set[Name]:
     """The distinct parsed names, at less cost than asking each mention for its own."""
-    return {name for printed in set(map(_PRINTED, mentions)) if (name := parse_name(*printed))}
+    return {parse_name(*each) or parse_stored_name(*each) for each in set(map(_PRINTED, mentions))}
 
 
 def status_of(mention: Mention) -> Status:

@@ -9,7 +9,7 @@ from streamad.evidence.identifiers import email_identifiers, orcid_identifier, p
 from streamad.evidence.packing import pack_own, pack_record
 from streamad.evidence.repeats import repeated_slots
 from streamad.evidence.tokens import affiliation_tokens, record_tokens
-from streamad.names import Name, parse_name
+from streamad.names import Name, parse_name, people_in
 from streamad.records import Record
 
 
@@ -37,12 +37,24 @@ def persons(record: Record) -> dict[int, Name]:
     }
 
 
+def slots_with_several_people(record: Record) -> list[int]:
+    """The positions that list several people. Only the first person of each gets a mention."""
+    return [
+        position
+        for position, slot in enumerate(record.authors)
+        if len(people_in(slot.name)) > 1
+        and not slot.organisation
+        and parse_name(slot.name, slot.given, slot.family)
+    ]
+
+
 def _read(record: Record, is_common: Callable[[Name], bool]) -> RecordEvidence:
+    """Extract one record's evidence and mentions."""
     names = persons(record)
     paper = paper_identifiers(record, list(names.values()))
     emails = email_identifiers(record, names)
-    orcids = _orcids(record, names)
     repeats = repeated_slots(record, names, is_common)
+    orcids = _orcids(record, names, repeats)
     plain = pack_own(paper, ())
     mentions = []
     for position in names:
@@ -60,8 +72,10 @@ def _read(record: Record, is_common: Callable[[Name], bool]) -> RecordEvidence:
     )
 
 
-def _orcids(record: Record, names: Mapping[int, Name]) -> dict[int, list[int]]:
-    """An ORCID that the source copied onto authors of different names is nobody's."""
+def _orcids(
+    record: Record, names: Mapping[int, Name], repeats: Mapping[int, int]
+) -> dict[int, list[int]]:
+    """The ORCID of each position. One that the source copied onto different people is nobody's."""
     found = {
         position: orcid
         for position in names
@@ -69,5 +83,6 @@ def _orcids(record: Record, names: Mapping[int, Name]) -> dict[int, list[int]]:
     }
     if not found:
         return {}
-    holders = Counter(orcid for orcid, _ in {(o, names[p].focus) for p, o in found.items()})
+    claims = {(orcid, names[repeats.get(at, at)].focus) for at, orcid in found.items()}
+    holders = Counter(orcid for orcid, _ in claims)
     return {position: [orcid] for position, orcid in found.items() if holders[orcid] == 1}

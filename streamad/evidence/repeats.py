@@ -1,12 +1,13 @@
 """Finds the authors that a source plainly listed twice."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator, Mapping
 
 from streamad.evidence.identifiers import orcid_identifier
-from streamad.names import Name
+from streamad.names import Name, compatible, is_latin
 from streamad.records import Record, Slot
 
 _SHORT_LIST = 50
+_MOST_NAMESAKES = 20
 
 
 def repeated_slots(
@@ -14,8 +15,27 @@ def repeated_slots(
 ) -> dict[int, int]:
     """For each position that repeats an earlier one, that earlier position."""
     authors = record.authors
-    if len({name.focus for name in names.values()}) == len(names):
+    foreign = {position for position in names if not _in_latin(authors[position])}
+    two_scripts = 0 < len(foreign) < len(names)
+    if not two_scripts and len({name.focus for name in names.values()}) == len(names):
         return {}
+    repeats = _copies(authors, names, is_common)
+    rest = {position: name for position, name in names.items() if position not in repeats}
+    for earlier, later in _lone_pairs(rest, two_scripts):
+        if _contradict(authors[earlier], authors[later]):
+            continue
+        if (earlier in foreign) != (later in foreign) or (
+            _is_rare(names[earlier], names[later], is_common)
+            and _is_listed_again(authors, names, earlier, later)
+        ):
+            repeats[later] = earlier
+    return {position: repeats.get(first, first) for position, first in repeats.items()}
+
+
+def _copies(
+    authors: tuple[Slot, ...], names: Mapping[int, Name], is_common: Callable[[Name], bool]
+) -> dict[int, int]:
+    """The repeats that equal an earlier slot, or that have its name and ORCID."""
     first: dict[tuple[str, int] | Slot, int] = {}
     repeats = {}
     for position, name in names.items():
@@ -48,6 +68,53 @@ def _in_repeated_run(authors: tuple[Slot, ...], earlier: int, later: int) -> boo
 
 
 def _is_distinctive(name: Name, is_common: Callable[[Name], bool]) -> bool:
+    """Whether two authors of one paper are unlikely to share this name."""
     if name.initials_only:
         return False
     return not name.east_asian or not is_common(name)
+
+
+def _in_latin(slot: Slot) -> bool:
+    return is_latin(slot.name or slot.family)
+
+
+def _lone_pairs(names: Mapping[int, Name], across_blocks: bool) -> Iterator[tuple[int, int]]:
+    """The pairs of positions whose names fit each other, and no other name on the record."""
+    by_block: dict[str, list[int]] = {}
+    for position, name in names.items():
+        for block in (name.focus, *name.alternates) if across_blocks else (name.focus,):
+            by_block.setdefault(block, []).append(position)
+    partners: dict[int, set[int]] = {}
+    for positions in by_block.values():
+        if 1 < len(positions) <= _MOST_NAMESAKES:
+            for a in positions:
+                fitting = (b for b in positions if a != b and compatible(names[a], names[b]))
+                partners.setdefault(a, set()).update(fitting)
+    for earlier, found in partners.items():
+        if len(found) == 1 and earlier < (later := min(found)) and len(partners[later]) == 1:
+            yield earlier, later
+
+
+def _contradict(a: Slot, b: Slot) -> bool:
+    """Whether two slots have different ORCIDs or different addresses."""
+    pairs = (orcid_identifier(a.orcid), orcid_identifier(b.orcid)), (a.email, b.email)
+    return any(ours and theirs and ours != theirs for ours, theirs in pairs)
+
+
+def _is_rare(a: Name, b: Name, is_common: Callable[[Name], bool]) -> bool:
+    """Whether two fitting names on one paper are unlikely to be two people's."""
+    if a.initials_only or b.initials_only:
+        return not (a.east_asian or is_common(a) or is_common(b))
+    return not is_common(a)
+
+
+def _is_listed_again(
+    authors: tuple[Slot, ...], names: Mapping[int, Name], earlier: int, later: int
+) -> bool:
+    """Whether the later slot is in a group's list of members, or one slot abbreviates the other."""
+    if any(position not in names for position in range(earlier + 1, later)):
+        return True
+    ours, theirs = authors[earlier].affiliations, authors[later].affiliations
+    if ours and theirs and ours != theirs:
+        return False
+    return names[earlier].initials_only != names[later].initials_only

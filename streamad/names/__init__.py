@@ -2,29 +2,40 @@
 
 from streamad.names.display import fullest
 from streamad.names.index import NameIndex
-from streamad.names.matching import AGREEMENT_FEATURES, agreement, compatible
+from streamad.names.matching import (
+    AGREEMENT_FEATURES,
+    agreement,
+    are_swapped,
+    compatible,
+    swapped_block,
+)
 from streamad.names.name import Name
-from streamad.names.parsing import parse_name
+from streamad.names.parsing import parse_name, parse_stored_name, people_in
 from streamad.names.subblock_keys import (
     given_form,
     lacks_given_name,
     read_subblock_keys,
     subblock_keys_of,
 )
-from streamad.names.text import fold, repair
+from streamad.names.text import fold, is_latin, repair
 
 __all__ = [
     "AGREEMENT_FEATURES",
     "Name",
     "NameIndex",
     "agreement",
+    "are_swapped",
     "compatible",
     "fold",
     "fullest",
     "given_form",
+    "is_latin",
     "lacks_given_name",
     "parse_name",
+    "parse_stored_name",
+    "people_in",
     "read_subblock_keys",
     "repair",
     "subblock_keys_of",
+    "swapped_block",
 ]

@@ -29,6 +29,7 @@ def _is_spelled_out(printed: str) -> bool:
 
 
 def _merit(printed: str, count: int, usual: float) -> tuple[tuple[int, ...], str]:
+    """A sort key that is highest for the best spelling. One rarer than ``usual`` may be a slip."""
     name = parse_name(printed)
     if name is None:
         return (0, count), printed

@@ -32,7 +32,7 @@ _OTHER_CHINESE = word_set("""
     tsan tsang tse tsu tsun tsung tung tze tzu wah wing yat yau yee yeh yen yeung yiu yuen yuh yuk
     yung
 """)
-_KOREAN = word_set("""
+KOREAN_SYLLABLES = word_set("""
     a ae ah an bae baek beom bin bo bok bom bong bum byeol byeong byoung byul byung chae chan chang
     cheol cheon chol chong choon choong chul chun chung da dae dal deok do dong doo du duck duk eon
     eui eun ga gap geon geum geun gi gil go gon goo gook gu guk gun gwan gwang gwon gyeong gyoo gyu
@@ -46,7 +46,7 @@ _KOREAN = word_set("""
     whan won woo wook woon woong ya yang ye yeo yeob yeol yeon yeong yeop yeoul yi yo yong yoo yoon
     yoong youn young yu yul yun yung
 """)
-SYLLABLES = _PINYIN | _OTHER_CHINESE | _KOREAN
+SYLLABLES = _PINYIN | _OTHER_CHINESE | KOREAN_SYLLABLES
 
 KOREAN_SURNAMES = word_set("""
     ahn an bae baek baik bak bang bong byeon byun cha chae chang cheon cheong chin cho choe choi
@@ -57,7 +57,7 @@ KOREAN_SURNAMES = word_set("""
     so sohn son song suh suk sung tak uhm um wi won woo yang yeo yeom yeon yi yim yoo yook yoon you
     youn yu yum yun
 """)
-_CHINESE_SURNAMES = word_set("""
+CHINESE_SURNAMES = word_set("""
     ai an ang ao au auyeung bai ban bao bi bian bo bu cai cao cen chai chan chang chao chau che
     chen cheng cheong cheung chew chi chia chiang chien chin chiou chiu chng cho chong chou chow
     choy chu chua chuang chui chung cong cui dai dang deng di diao ding dong dou du duan fan fang
@@ -78,7 +78,7 @@ VIETNAMESE_SURNAMES = word_set("""
     bui cao dang dao dinh do doan duong ho hoang huynh lam le luong luu ly mai ngo nguyen pham phan
     phung ta tran trinh truong vo vu vuong
 """)
-SURNAMES = KOREAN_SURNAMES | _CHINESE_SURNAMES | VIETNAMESE_SURNAMES
+SURNAMES = KOREAN_SURNAMES | CHINESE_SURNAMES | VIETNAMESE_SURNAMES
 
 # Hardly ever a whole given name: written first, it is the surname.
 SELDOM_GIVEN = word_set("""
@@ -126,15 +126,21 @@ def is_syllabic(word: str) -> bool:
     return word in SYLLABLES or bool(syllable_breaks(word))
 
 
+def is_pinyin(word: str) -> bool:
+    """Whether ``word`` reads as one or two syllables of Mandarin."""
+    halves = ({word[:at], word[at:]} for at in syllable_breaks(word))
+    return word in _PINYIN or any(syllables <= _PINYIN for syllables in halves)
+
+
 def is_given_name_for(surname: str, word: str) -> bool:
     """Whether ``word`` is clearly a two-syllable given name in the language of ``surname``."""
     if word in SURNAMES or word in SYLLABLES:
         return False
     for at in syllable_breaks(word):
         syllables = {word[:at], word[at:]}
-        if surname in KOREAN_SURNAMES and syllables <= _KOREAN:
+        if surname in KOREAN_SURNAMES and syllables <= KOREAN_SYLLABLES:
             return True
-        chinese = surname in _CHINESE_SURNAMES and syllables <= _PINYIN
+        chinese = surname in CHINESE_SURNAMES and syllables <= _PINYIN
         if chinese and (surname in SELDOM_GIVEN or word[at:] not in _FOREIGN_ENDINGS):
             return True
     return False

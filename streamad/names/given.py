@@ -6,8 +6,10 @@ from functools import lru_cache
 
 from msgspec import Struct
 
+from streamad.names.arabic import looks_arabic
 from streamad.names.east_asian import SYLLABLES, is_syllabic, korean_sound, syllable_breaks
 from streamad.names.short_forms import full_forms, is_given_name
+from streamad.names.spellings import standard_given_names
 from streamad.names.text import word_set
 from streamad.names.vocabulary import FULL_GIVEN_NAMES
 
@@ -29,6 +31,8 @@ _ENGLISH_SYLLABLES = word_set("ben dan ken sam")
 
 
 class Likeness(IntEnum):
+    """How far two given names agree, from not at all to letter for letter."""
+
     NONE = 0
     INITIAL = 1
     VARIANT = 2
@@ -60,7 +64,10 @@ def read_given(groups: tuple[str, ...], east_asian: bool) -> Given:
     for full in _stands_for(first, east_asian):
         keys.add(_key(full, east_asian))
     if len(words) > 1:
-        keys.add(_key(first + words[1], east_asian))
+        joined = first + words[1]
+        keys.add(_key(joined, east_asian))
+        if len(words[1]) > 1 and looks_arabic(joined):
+            keys.update(spelling_keys(joined))
     if east_asian and (breaks or len(words) > 1):
         # "Dal H." and "Dal-Ho" meet under the first syllable and the next letter.
         keys.update([f"{first[:at]} {first[at]}" for at in breaks])
@@ -86,6 +93,17 @@ def initials_of(word: str, east_asian: bool) -> list[str]:
     return sorted({full[0] for full in fulls} - {word[0]}) if fulls else []
 
 
+def spelling_keys(word: str) -> list[str]:
+    """The keys that a given name has through its standard spellings."""
+    return sorted({_key(standard, False) for standard in standard_given_names(word)})
+
+
+def are_respellings(a: str, b: str) -> bool:
+    """Whether two words are one name in two spellings, and neither a short form of the other."""
+    ours, theirs = {a, *standard_given_names(a)}, {b, *standard_given_names(b)}
+    return _sound(a) == _sound(b) or not ours.isdisjoint(theirs)
+
+
 def _join_syllables(groups: tuple[str, ...]) -> tuple[list[str], tuple[int, ...]]:
     """Make one word of Ruo-Xuan and of Seo Rin."""
     pieces = [group.split() for group in groups]
@@ -102,13 +120,18 @@ def _join_syllables(groups: tuple[str, ...]) -> tuple[list[str], tuple[int, ...]
     return words, breaks
 
 
+@lru_cache(maxsize=50_000)
 def _stands_for(word: str, east_asian: bool) -> frozenset[str]:
+    """The full names and the standard spellings that a word may stand for."""
     if east_asian and word in SYLLABLES and word not in _ENGLISH_SYLLABLES:
         return frozenset()
-    return full_forms(word)
+    if (east_asian and is_syllabic(word)) or not (standards := standard_given_names(word)):
+        return full_forms(word)
+    return full_forms(word) | standards
 
 
 def _key(word: str, east_asian: bool) -> str:
+    """A short text that the variants of a given name share, and few other names do."""
     if east_asian and is_syllabic(word):
         return korean_sound(word)
     return _sound(word)[:_KEY_LENGTH]
@@ -134,11 +157,13 @@ def _are_variants(short: str, long: str, east_asian: bool) -> bool:
 
 
 def _fits_damaged(damaged: str, word: str) -> bool:
+    """Whether filling in the lost letters can give ``word``."""
     parts = damaged.split(LOST)
     return len(parts) < 6 and re.fullmatch(".{1,2}".join(parts), word) is not None
 
 
 def _is_prefix(short: str, long: str) -> bool:
+    """Whether one name is the other cut short, as Venkat is of Venkatesh."""
     return (
         long.startswith(short)
         and _MIN_PREFIX <= len(short) <= len(long) - _MIN_PREFIX_GAP
@@ -148,7 +173,7 @@ def _is_prefix(short: str, long: str) -> bool:
 
 
 def _is_transposed(a: str, b: str) -> bool:
-    """Jeffrey and Jeffery. The ends must agree, or Kristian would be Kristina."""
+    """Whether two inner letters changed places, as in Jeffery. Kristian is not Kristina."""
     if len(a) != len(b) or len(a) < _MIN_TRANSPOSED:
         return False
     return any(

@@ -2,32 +2,35 @@
 
 from collections.abc import Iterable
 
-from streamad.names.matching import compatible
+from streamad.names.matching import compatible, swapped_block
 from streamad.names.name import Name
 
 
 class NameIndex:
-    """Names are filed under the given-name keys of all their readings."""
+    """A set of names, filed under the given-name keys of all their readings and by block."""
 
     def __init__(self, names: Iterable[Name]) -> None:
         self._all = set(names)
         self._keyless: list[Name] = []
         self._by_key: dict[str, list[Name]] = {}
+        self._by_block: dict[str, list[Name]] = {}
         for name in self._all:
+            self._by_block.setdefault(name.focus, []).append(name)
             if not (keys := _keys(name)):
                 self._keyless.append(name)
             for key in keys:
                 self._by_key.setdefault(key, []).append(name)
 
     def fitting(self, name: Name) -> list[Name]:
-        """The compatible names that share a key with this one, or that may have any given name."""
+        """The names in the set that are compatible with this one."""
         near = self._all
         if keys := _keys(name):
             near = set(self._keyless).union(*[self._by_key.get(key, ()) for key in keys])
+            near.update(self._by_block.get(swapped_block(name), ()))
         return [other for other in near if compatible(name, other)]
 
 
 def _keys(name: Name) -> frozenset[str]:
-    """Empty if any reading has only an initial."""
+    """The given-name keys of all readings. Empty if any of them has only an initial."""
     found = [reading.given.keys for reading in name.readings]
     return found[0].union(*found[1:]) if all(found) else frozenset()

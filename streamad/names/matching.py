@@ -5,8 +5,10 @@ from enum import IntEnum
 from functools import lru_cache
 from typing import NamedTuple
 
-from streamad.names.east_asian import SURNAMES, SYLLABLES, korean_sound
-from streamad.names.given import Given, Likeness, likeness
+from streamad.names.arabic import looks_arabic
+from streamad.names.east_asian import KOREAN_SURNAMES, SURNAMES, SYLLABLES, korean_sound
+from streamad.names.given import Given, Likeness, are_respellings, likeness
+from streamad.names.korean import same_in_hangul
 from streamad.names.name import Name, Reading
 from streamad.names.native import are_distinct, is_hangul
 from streamad.names.short_forms import is_given_name
@@ -30,6 +32,8 @@ _Words = tuple[str, ...]
 
 
 class _Middle(IntEnum):
+    """How the middle names agree. One name lacks them if MISSING, and both do if ABSENT."""
+
     CONFLICTS = 0
     DOUBTFUL = 1
     MISSING = 2
@@ -38,6 +42,8 @@ class _Middle(IntEnum):
 
 
 class _Match(NamedTuple):
+    """How the first given names of two readings agree, and how the rest do."""
+
     first: Likeness
     middle: _Middle
 
@@ -63,6 +69,19 @@ def compatible(a: Name, b: Name) -> bool:
 def agreement(a: Name, b: Name) -> tuple[float, ...]:
     """Flags in the order of AGREEMENT_FEATURES. Symmetric."""
     return _features(_best_match(a, b), a.focus != b.focus)
+
+
+def swapped_block(name: Name) -> str:
+    """The block that has this name with its given name and surname swapped; else empty."""
+    if name.initials_only:
+        return ""
+    last = name.given[-1] if len(name.given[-1]) > 1 else name.given[0]
+    return f"{surname_key(last)} {name.family[0]}"
+
+
+def are_swapped(a: Name, b: Name) -> bool:
+    """Whether each name's given names are the other's surname, both written out."""
+    return not (a.initials_only or b.initials_only) and _is_reversal(a, b)
 
 
 @lru_cache(maxsize=64)
@@ -95,6 +114,7 @@ def _lives_differ(a: Name, b: Name) -> bool:
 
 
 def _best_match(a: Name, b: Name) -> _Match:
+    """The closest agreement between any reading of one name and any of the other."""
     by_sound = is_hangul(a.native) or is_hangul(b.native)
     best = _NO_MATCH
     for x in a.readings:
@@ -103,7 +123,7 @@ def _best_match(a: Name, b: Name) -> _Match:
                 for match in _matches(x, y, by_sound):
                     if _rank(match) > _rank(best):
                         best = match
-    if best is _NO_MATCH and _is_swapped(a.readings[0], b.readings[0]):
+    if best is _NO_MATCH and (_is_reversal(a, b) or _is_reversal(b, a)):
         return _Match(Likeness.VARIANT, _Middle.ABSENT)
     return best
 
@@ -113,6 +133,7 @@ def _rank(match: _Match) -> tuple[bool, int, int]:
 
 
 def _may_meet(x: Reading, y: Reading, owner: Name) -> bool:
+    """Whether ``x``, a reading of ``owner``, may be compared with ``y``."""
     if not x.loose:
         return True
     if y.loose or (x.dropped and len(y.inner) > len(x.inner)):
@@ -123,11 +144,21 @@ def _may_meet(x: Reading, y: Reading, owner: Name) -> bool:
     return not by_middle or bool(y.given.words and len(y.given.words[0]) > 1)
 
 
-def _is_swapped(x: Reading, y: Reading) -> bool:
-    return all(
-        len(one.given.words) == 1 and surname_key(one.given.words[0]) == other.surname
-        for one, other in ((x, y), (y, x))
-    )
+def _is_reversal(full: Name, other: Name) -> bool:
+    """Whether ``other`` is ``full`` with the parts swapped, perhaps then cut to an initial."""
+    if full.initials_only or not other.given:
+        return False
+    if not _are_same_words(full.given, other.family.split()):
+        return False
+    if other.initials_only:
+        return len(other.given) == 1 and other.given[0] == full.family[0]
+    return _are_same_words(other.given, full.family.split())
+
+
+def _are_same_words(given: _Words, family: list[str]) -> bool:
+    """Whether given names, without their initials, spell a surname."""
+    spelled = "".join([word for word in given if len(word) > 1])
+    return surname_key(spelled) == surname_key("".join(family))
 
 
 def _matches(x: Reading, y: Reading, by_sound: bool) -> Iterator[_Match]:
@@ -141,6 +172,8 @@ def _matches(x: Reading, y: Reading, by_sound: bool) -> Iterator[_Match]:
     first = likeness(p[0], q[0], east_asian)
     if not first and by_sound and korean_sound(p[0]) == korean_sound(q[0]):
         first = Likeness.VARIANT
+    if not first and x.surname in KOREAN_SURNAMES and same_in_hangul(p[0], q[0], x.surname):
+        first = Likeness.VARIANT
     if first is Likeness.INITIAL and (x.given.syllabic or y.given.syllabic):
         spelled, initials = (x.given, q) if x.given.syllabic else (y.given, p)
         yield _Match(first, _against_initials(spelled, initials[1:]))
@@ -152,18 +185,26 @@ def _matches(x: Reading, y: Reading, by_sound: bool) -> Iterator[_Match]:
 
 
 def _regrouped(given: Given, p: _Words, q: _Words, east_asian: bool) -> Iterator[_Match]:
-    """Where one word of ``p`` is several of ``q``: Maryann and Mary Ann, Dal-Ho and Dal H."""
+    """The matches in which one word of ``p`` is several of ``q``: Maryann and Mary Ann."""
     for count in range(2, min(len(q), 3) + 1):
         if p[0] == "".join(q[:count]):
             first = Likeness.EQUAL if len(q[0]) > 1 else Likeness.INITIAL
             yield _Match(first, _middle(p[1:], q[count:], east_asian))
+        elif _is_compound(p[0], q[:count]) and not east_asian:
+            yield _Match(Likeness.VARIANT, _middle(p[1:], q[count:], east_asian))
     size = len(q[0])
     if size > 1 and size in given.breaks and len(q) > 1 and p[0].startswith(q[0] + q[1]):
         yield _Match(Likeness.VARIANT, _middle(p[1:], q[2:], east_asian))
 
 
+def _is_compound(word: str, parts: _Words) -> bool:
+    """Whether a word is these parts in another spelling: Abdulrahman and Abdel Rahman."""
+    joined = "".join(parts)
+    return min(map(len, parts)) > 1 and looks_arabic(joined) and are_respellings(word, joined)
+
+
 def _against_initials(spelled: Given, initials: _Words) -> _Middle:
-    """Ruoxuan is R. X., as if its second syllable were a middle name."""
+    """How a syllabic name agrees with the initials after the first: Ruoxuan is R. X."""
     word, rest = spelled.words[0], spelled.words[1:]
     options = [_middle((word[at:], *rest), initials, True) for at in spelled.breaks]
     if word in SYLLABLES or not options:
@@ -176,7 +217,7 @@ def _against_initials(spelled: Given, initials: _Words) -> _Middle:
 
 
 def _middle(p: _Words, q: _Words, east_asian: bool) -> _Middle:
-    """Middle names may be left out, but those that both names give must agree, in order."""
+    """How middle names agree. Some may be left out, but the rest must agree, in order."""
     if not p or not q:
         return _Middle.MISSING if p or q else _Middle.ABSENT
     if "".join(p) == "".join(q) or _within(p, q, east_asian) or _within(q, p, east_asian):
@@ -185,5 +226,6 @@ def _middle(p: _Words, q: _Words, east_asian: bool) -> _Middle:
 
 
 def _within(few: _Words, many: _Words, east_asian: bool) -> bool:
+    """Whether each of ``few`` is like one of ``many``, in the same order."""
     remaining = iter(many)
     return all(any(likeness(word, other, east_asian) for other in remaining) for word in few)

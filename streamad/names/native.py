@@ -67,10 +67,12 @@ def are_distinct(a: str, b: str) -> bool:
 
 
 def is_hangul(name: str) -> bool:
+    """Whether a name starts with a Korean syllable."""
     return "\uac00" <= name[:1] <= "\ud7a3"
 
 
 def _surname_trails(first: str, last: str) -> bool:
+    """Whether two words are in Western order, with the surname last."""
     if last in _LONG_SURNAMES:
         return True
     if last in _COMMON_SURNAMES:
@@ -80,6 +82,7 @@ def _surname_trails(first: str, last: str) -> bool:
 
 
 def _divide(name: str) -> list[Split]:
+    """Divide and romanise a name that is written surname first, once for each usual spelling."""
     size = 2 if name[:2] in _LONG_SURNAMES and len(name) > 2 else 1
     surname = name[:size]
     given = "-".join(filter(None, map(fold, name[size:])))

@@ -14,6 +14,7 @@ from streamad.names.east_asian import (
     is_syllabic,
 )
 from streamad.names.short_forms import is_given_name
+from streamad.names.spellings import is_slavic_given_name
 from streamad.names.text import fold, word_set
 from streamad.names.vocabulary import (
     CONJUNCTIONS,
@@ -22,18 +23,25 @@ from streamad.names.vocabulary import (
     LEADING_SURNAMES,
     PARTICLES,
     PREFIXES,
+    SOUTH_INDIAN_NAMES,
+    has_south_indian_ending,
 )
 
 _VOWEL = re.compile("[aeiouy]")
 _PATRONYMIC = re.compile(r"(?:[oe]v[iy]ch|il[iy]?ich|ilyich|[oei]vna|ichna|kuzmich|lukich)$")
 _SLAVIC_SURNAME = re.compile(r"..(?:ov|(?<![ed])ev|[oe]va|enko|sk(?:y|iy|ii|aya)|chuk)$")
 _CYRILLIC_SURNAME = re.compile(r"(?:[оеё]ва?|[иы]на?|ий|ая|ко|[ую]к|ых|ян|дзе)$")
+# Four initials or five, of which one is for a particle: Ana Rita de Souza is ARDS.
+_PARTICLE_INITIALS = re.compile("[A-Z]{2,3}D[A-Z]|[A-Z]D[A-Z]{2}|[A-Z]{3}D")
 _ABBREVIATIONS = word_set("ch chr fr kh kr ph sh th ts wm ya ye yu zh")
 _TWO_LETTER_NAMES = word_set("al bo ed jo")
 # Both surnames and everyday pairs of initials.
 _LIKELY_INITIALS = word_set("ai an do ha he ma na ra so")
 # Given names in Europe or Japan, which say nothing of the order when they come first.
 _WIDELY_GIVEN = word_set("dan di jun kai lan mai mei min mo nan ran ren rui shu yan yi ying")
+
+# Common all over India as true surnames.
+_SOUTH_INDIAN_SURNAMES = word_set("kumar prasad raj")
 
 
 class Split(NamedTuple):
@@ -48,13 +56,14 @@ def splits(segments: list[list[str]]) -> list[Split]:
     if len(segments) > 1:
         family, given = segments[:2]
         if not all(word.endswith(".") and _is_initial(word) for word in family):
-            return _filed(family, given)
+            return _filed(family, given) + _misfiled(family, given)
         segments = [family + given]
     words = segments[0]
     if len(words) == 1:
         head, _, last = words[0].rpartition("-")
         return [Split([head], [last]) if head and fold(last) in COMMONEST else Split([], words)]
-    return _running(words)
+    found = _running(words)
+    return found + [split for split in _vietnamese(words) if split not in found]
 
 
 def split_pair(first: str, last: str) -> list[Split]:
@@ -77,7 +86,7 @@ def split_pair(first: str, last: str) -> list[Split]:
         return [eastern, western] if leads and not follows else [western, eastern]
     if not is_given_name(a) and (b in FULL_GIVEN_NAMES or _SLAVIC_SURNAME.search(a)):
         return [western, eastern]
-    return [western]
+    return [western, eastern] if _is_south_indian(a, b) else [western]
 
 
 def is_ordinary_pair(first: str, last: str) -> bool:
@@ -88,6 +97,7 @@ def is_ordinary_pair(first: str, last: str) -> bool:
         and first not in SURNAMES
         and first not in LEADING_SURNAMES
         and not _SLAVIC_SURNAME.search(first)
+        and not _is_south_indian(first, last)
     )
 
 
@@ -109,11 +119,52 @@ def given_words(words: list[str], family: list[str]) -> tuple[str, ...]:
     return tuple(filter(None, folded))
 
 
+def _is_south_indian(first: str, last: str) -> bool:
+    """Whether two folded words may be a personal name and then a patronymic."""
+    if last in _SOUTH_INDIAN_SURNAMES:
+        return first in SOUTH_INDIAN_NAMES
+    return (
+        first in SOUTH_INDIAN_NAMES
+        or last in SOUTH_INDIAN_NAMES
+        or has_south_indian_ending(last)
+        or (len(first) > 8 and has_south_indian_ending(first))
+    )
+
+
+def _vietnamese(words: list[str]) -> list[Split]:
+    """The divisions of three or more words that may be a Vietnamese name, surname first."""
+    if not 2 < len(words) < 6 or fold(words[0]) not in VIETNAMESE_SURNAMES:
+        return []
+    if fold(words[-1]) not in SURNAMES or any(map(_is_initial, words)):
+        return []
+    if fold(words[-1]) in ("nguyen", "tran", "pham"):
+        return []
+    surname, *middle, called = words
+    return [Split([*middle, called], [surname]), Split([called, *middle], [surname])]
+
+
+def _misfiled(family: list[str], given: list[str]) -> list[Split]:
+    """Other divisions of a name whose comma may be in the wrong place."""
+    if len(family) == 1:
+        return _vietnamese(given + family)
+    if len(family) > 2:
+        return []
+    first, second = map(fold, family)
+    if len(given) == 1 and _is_initial(given[0]) and is_slavic_given_name(second):
+        return [Split([family[1], *given], family[:1])]  # Karpukhov Artem, O.
+    unknown = not {first, second} & (PARTICLES | PREFIXES | IBERIAN_SURNAMES | SURNAMES)
+    last = fold(given[-1])
+    if unknown and len(given) == 2 and len(last) > 3 and not is_given_name(last):
+        return [Split(family[:1], family[1:])]  # Two people, of whom this is the first.
+    return []
+
+
 def _fold_part(part: str) -> str:
     return fold(part)[:1] if _is_initial(part) else fold(part)
 
 
 def _is_initial(word: str) -> bool:
+    """Whether a word is one initial, which may have two letters, as "Th." and "Yu." do."""
     bare = word.rstrip(".")
     if len(bare) == 1:
         return word != bare or bare < "\u0900"
@@ -135,7 +186,7 @@ def _are_initials(word: str, key: str, shouting: bool, east_asian: bool) -> bool
 
 
 def _filed(family: list[str], given: list[str]) -> list[Split]:
-    """A name filed under its surname, which may have left its particles behind."""
+    """Divide a name that is filed under its surname, which may have left its particles behind."""
     # Sources often fill the two fields by position, and so swap names written surname first.
     doubtful = len(family) == 1 and fold(family[0]) not in SURNAMES
     if doubtful and len(given) > 1:
@@ -161,6 +212,7 @@ def _filed(family: list[str], given: list[str]) -> list[Split]:
 
 
 def _is_stranded(word: str, first: str) -> bool:
+    """Whether the word after the given names is a particle, as in "Krellwitz, Ida von"."""
     key = fold(word)
     if len(key) == 1:
         return word in ("d'", "l'", "'t", "Ó")
@@ -170,7 +222,7 @@ def _is_stranded(word: str, first: str) -> bool:
 
 
 def _running(words: list[str]) -> list[Split]:
-    """A name without a comma."""
+    """Divide a name that has no comma."""
     keys = [fold(word) for word in words]
     end = len(words)
     while end and _trails_as_initials(words, keys, end - 1):
@@ -197,6 +249,7 @@ def _running(words: list[str]) -> list[Split]:
 
 
 def _trails_as_initials(words: list[str], keys: list[str], at: int) -> bool:
+    """Whether the word at ``at`` is initials that follow the surname. ``keys`` are folded words."""
     word, key = words[at], keys[at]
     if _is_initial(word) or ("-" in word and all(len(part) == 1 for part in key.split())):
         return True
@@ -221,7 +274,7 @@ def _trails_as_initials(words: list[str], keys: list[str], at: int) -> bool:
 
 
 def _before_initials(words: list[str], keys: list[str], end: int) -> list[Split]:
-    """Harrowgate JA, and Watson Susan R."""
+    """Divide a name whose words from ``end`` on are initials: Harrowgate JA, Watson Susan R."""
     if _is_initial(words[0]):
         return [_from_end(words[:end], keys[:end])]
     spelled = end > 1 and keys[end - 1] not in IBERIAN_SURNAMES and is_given_name(keys[end - 1])
@@ -236,7 +289,7 @@ def _before_initials(words: list[str], keys: list[str], end: int) -> list[Split]
 
 
 def _by_capitals(words: list[str], capitals: list[bool]) -> list[Split]:
-    """MARROWDALE Fiona, and Lucía BARRANTEGUI OLMEDILLA."""
+    """Divide a name whose surname is in capitals: MARROWDALE Fiona, Lucía BARRANTEGUI."""
     if capitals[0] and not capitals[-1]:
         end = capitals.index(False)
         key = fold(words[end - 1])
@@ -252,12 +305,15 @@ def _by_capitals(words: list[str], capitals: list[bool]) -> list[Split]:
         while start > 1 and fold(words[start - 1]) in PARTICLES and words[start - 1].islower():
             start -= 1
         if len(words[start]) > 3 or start == len(words) - 1:
-            return [Split(words[:start], words[start:])]
+            found = [Split(words[:start], words[start:])]
+            if _PARTICLE_INITIALS.fullmatch(words[-1]) and not is_given_name(fold(words[0])):
+                found.append(Split(list(words[-1]), words[:-1]))
+            return found
     return []
 
 
 def _from_end(words: list[str], keys: list[str]) -> Split:
-    """The last word is the surname, with the particles before it."""
+    """Take the last word as the surname, with the particles before it."""
     start = len(words) - 1
     if keys[-1] in SURNAMES:
         if start > 1 and keys[start - 1] + keys[-1] in ("ouyang", "auyeung"):
@@ -277,6 +333,7 @@ def _belongs_to_surname(word: str, key: str, first: str) -> bool:
 
 
 def _surname_leads(a: str, b: str, printed: str) -> bool:
+    """Whether the East Asian surname ``a`` is the surname here. ``printed`` is ``b`` unfolded."""
     if b in COMMONEST:
         return False
     if a in SELDOM_GIVEN and (b in SYLLABLES or a in VIETNAMESE_SURNAMES):
@@ -290,6 +347,7 @@ def _surname_leads(a: str, b: str, printed: str) -> bool:
 
 
 def _surname_leads_many(keys: list[str]) -> bool:
+    """Whether three or more folded words are a Russian or East Asian name, surname first."""
     first, last = keys[0], keys[-1]
     if any(len(key) == 1 for key in keys):
         return False

@@ -3,6 +3,7 @@
 import re
 
 from streamad.names.east_asian import SURNAMES, VIETNAMESE_MIDDLES
+from streamad.names.placeholders import is_stock_phrase
 from streamad.names.short_forms import is_given_name
 from streamad.names.text import fold, word_set
 from streamad.names.vocabulary import FULL_GIVEN_NAMES, PARTICLES
@@ -50,18 +51,6 @@ _SELDOM_IN_NAMES = word_set("""
     trust union unit
 """)
 _LINKING_WORDS = word_set("and for fur of und")
-_WHOLE_PLACEHOLDERS = """
-    admin, administrator, al, and others, anon, anonim, anonimo, anonym, anonyme, anonymous,
-    anonymus, author, autor, autores varios, aa vv, aavv, vv aa, vvaa, collectif, desconhecido,
-    desconocido, diverse, dr, editor, et al, et alii, et autres, etal, etc, first last,
-    firstname lastname, guest, i dr, ii, iii, inconnu, jr, lastname firstname, missing, n a, n n,
-    na, name, nan, nn, no name, noname, none, not applicable, not available, not given, not known,
-    not provided, not specified, not stated, null, o a, o v, other, others, phd, prof, redaktion,
-    s n, sem autor, sin autor, sine nomine, sr, staff, tba, tbd, test, u a, unbekannt, undefined,
-    unknown, unspecified, varios, varios autores, various, y otros, cdc, cern, esa, fao, ieee,
-    ipcc, ligo, nasa, noaa, oecd, openai, unesco, unicef, who
-"""
-_PLACEHOLDERS = frozenset(phrase.strip() for phrase in _WHOLE_PLACEHOLDERS.split(","))
 _PLACEHOLDER_WORDS = word_set("anonymous anonymized author unknown unavailable unnamed withheld")
 _UNSPACED = re.compile(
     "大学|大學|学院|學院|研究所|研究院|研究会|委员会|委員会|委員會|课题组|协作组|研究组|编辑部|編集部|"
@@ -73,10 +62,6 @@ _MAX_WORDS = 8
 
 MARKED_WORDS = _NEVER_IN_NAMES | _SELDOM_IN_NAMES | _LINKING_WORDS | _PLACEHOLDER_WORDS
 """Two plain words with none of these among them are a person, unless they are a placeholder."""
-
-
-def is_placeholder(folded: str) -> bool:
-    return folded in _PLACEHOLDERS
 
 
 def is_person(text: str) -> bool:
@@ -91,7 +76,7 @@ def is_person(text: str) -> bool:
     if not words or (text.isascii() and len(folded) == 1):
         return False
     # 娜 folds to "na", but is a name.
-    if is_placeholder(folded) and (text.isascii() or len(folded) > 4):
+    if is_stock_phrase(folded) and (text.isascii() or len(folded) > 4):
         return False
     if len([word for word in words if len(word) > 2 and word not in PARTICLES]) > _MAX_WORDS:
         return False
@@ -111,11 +96,15 @@ def starts_like_person(text: str) -> bool:
 
 
 def _is_vietnamese(words: list[str]) -> bool:
+    """Whether a leading "the" is the given name Thế."""
     return words[-1] in SURNAMES or words[1] in VIETNAMESE_MIDDLES
 
 
 def _is_surname(text: str, words: list[str], marked: str) -> bool:
-    """Anna Group and Council, J. R. are people; the Cochrane Group is not."""
+    """Whether the one marked word is a surname.
+
+    Anna Group and Council, J. R. are people; the Cochrane Group is not.
+    """
     others = [word for word in words if word != marked and word not in PARTICLES]
     if not others or "the" in others:
         return False

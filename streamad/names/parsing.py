@@ -5,15 +5,18 @@ from functools import lru_cache
 
 from msgspec.structs import replace
 
+from streamad.names.lists import first_person, may_hold_more, split_people
 from streamad.names.name import Name
 from streamad.names.native import native_splits, without_gloss
-from streamad.names.order import is_ordinary_pair, split_pair, splits
-from streamad.names.organisations import MARKED_WORDS, is_placeholder
-from streamad.names.readings import build_name, build_plain_name
-from streamad.names.text import fold, repair
+from streamad.names.order import Split, is_ordinary_pair, split_pair, splits
+from streamad.names.organisations import MARKED_WORDS
+from streamad.names.placeholders import is_filler, is_stock_phrase
+from streamad.names.readings import build_name, build_plain_name, with_readings_of
+from streamad.names.text import fold, in_one_script, repair
 from streamad.names.trimming import DAMAGE, TRIMMED_WORDS, trim
 
 _MAX_LENGTH = 300
+_MAX_LIST_LENGTH = 5000
 # Most names have this shape, and need neither repair nor trimming.
 _FAMILY = re.compile("[A-Z][a-z]{1,30}")
 _GIVEN = re.compile(r"(?:[A-Z][a-z]{1,30}(?:-[A-Za-z][a-z]{1,30})?|[A-Z]\.?)(?: [A-Z]\.?){0,3}")
@@ -31,17 +34,47 @@ def parse_name(name: str, given: str = "", family: str = "") -> Name | None:
     """Parse a personal name; None if it is not one. Never raises.
 
     ``given`` and ``family`` are the source's own fields. They decide where the surname starts,
-    unless they are at odds with ``name``.
+    unless they are at odds with ``name``. Of several people, the first is parsed.
     """
+    parsed = _parse_slot(name, given, family)
+    if parsed is None or is_filler(name or f"{given} {family}", parsed.family):
+        return None
+    return parsed
+
+
+def parse_stored_name(name: str, given: str = "", family: str = "") -> Name:
+    """Parse the name of a stored mention, even if today's rules take it for no person."""
+    return parse_name(name, given, family) or _parse_anyway(name, given, family)
+
+
+def people_in(name: str) -> list[str]:
+    """The people that one author's slot plainly lists, as printed; else its text alone."""
+    if not may_hold_more(name):
+        return [name]
+    people = split_people(repair(name[:_MAX_LIST_LENGTH]))
+    return people if len(people) > 1 else [name]
+
+
+@lru_cache(maxsize=1000)
+def _parse_anyway(name: str, given: str, family: str) -> Name:
+    """Parse filler as if it were a name, and take any other text as a single name."""
+    word = fold((name or f"{given} {family}")[:_MAX_LENGTH]).replace(" ", "") or "unnamed"
+    return _parse_slot(name, given, family) or build_name([Split([], [word])])
+
+
+def _parse_slot(name: str, given: str, family: str) -> Name | None:
+    """Parse the printed name or the source's fields, whichever says more."""
     if not (given or family):
         return _parse(name)
-    if name == f"{given} {family}" and (plain := _plain(given, family, True)):
-        return plain
+    joined = f"{given} {family}"
+    filed = _plain(given, family, True)
+    if filed and name == joined:
+        return filed
     if not _fields_fit(name, given, family):
-        return _parse(name or (family if _holds(family, given) else f"{given} {family}"))
-    filed = _plain(given, family, True) or _parse_fully(f"{family}, {given}")
-    if not name or name == f"{given} {family}":
-        return filed or _parse(name or f"{given} {family}")
+        return _parse(name or (family if _holds(family, given) else joined))
+    filed = filed or _parse_fully(f"{family}, {given}")
+    if not name or name == joined:
+        return filed or _parse(joined)
     # The printed name may say more than the fields: a generation, dates, a middle name.
     printed = _parse(name)
     if filed is None or printed is None or printed.focus == filed.focus:
@@ -55,7 +88,10 @@ def parse_name(name: str, given: str = "", family: str = "") -> Name | None:
 
 
 def _fields_fit(name: str, given: str, family: str) -> bool:
+    """Whether the source's fields hold a given name and a surname that agree with ``name``."""
     if not given.strip() or not _LONGER_THAN_INITIAL.search(family):
+        return False
+    if len(people_in(name or f"{given} {family}")) > 1:
         return False
     if _NO_SURNAME.search(family) and (name or family.isupper()):
         return False
@@ -73,23 +109,37 @@ def _holds(family: str, given: str) -> bool:
 
 
 def _parse(text: str) -> Name | None:
+    """Parse a name that comes as one text."""
     family, comma, given = text.partition(", ")
     if not comma:
         given, _, family = text.rpartition(" ")
-    return _plain(given, family, bool(comma)) or _parse_fully(text)
+    return _plain(given, family, bool(comma)) or _parse_fully(text, may_list=True)
 
 
-def _parse_fully(text: str) -> Name | None:
-    trimmed = trim(repair(text[:_MAX_LENGTH]))
+def _parse_fully(text: str, may_list: bool = False) -> Name | None:
+    """Parse a name of any shape. With ``may_list``, other people or a group may follow it."""
+    text = repair(text[:_MAX_LENGTH])
+    if may_list and may_hold_more(text):
+        text = first_person(text)
+    name = _parse_repaired(text)
+    if name and not text.isascii() and (mended := in_one_script(text)) != text:
+        # A Cyrillic С in a Latin name may stand for the C that it looks like, or for an S.
+        other = _parse_repaired(mended)
+        return with_readings_of(name, other) if other else name
+    return name
+
+
+def _parse_repaired(text: str) -> Name | None:
+    trimmed = trim(text)
     if trimmed is None:
         return None
     segments = trimmed.segments if text.isascii() else without_gloss(trimmed.segments)
     native, found = native_splits(segments) or ("", splits(segments))
-    name = build_name(found, trimmed.aside)
+    name = build_name(found, trimmed.aside, trimmed.former)
     if native or trimmed.generation or trimmed.born or trimmed.died:
         return replace(
             name,
-            generation=trimmed.generation,
+            generation=trimmed.generation or name.generation,
             born=trimmed.born,
             died=trimmed.died,
             native=native,
@@ -106,10 +156,10 @@ def _plain(given: str, family: str, filed: bool) -> Name | None:
     word = first.partition(" ")[0]
     if last in _NOT_PLAIN or word in _NOT_PLAIN or DAMAGE in first + last:
         return None
-    if is_placeholder(f"{first} {last}"):
+    if is_stock_phrase(f"{first} {last}"):
         return None
     if "-" not in first and (word != first or len(word) == 1 or is_ordinary_pair(first, last)):
         return build_plain_name(first, last)
     if word != first:
         return None
-    return build_name(splits([[family], [given]]) if filed else split_pair(given, family), [])
+    return build_name(splits([[family], [given]]) if filed else split_pair(given, family))

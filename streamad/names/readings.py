@@ -1,40 +1,81 @@
 """From the divisions of a name to its readings, and from those to its blocks."""
 
-from streamad.names.east_asian import VIETNAMESE_SURNAMES, is_syllabic
+from collections.abc import Sequence
+
+from msgspec.structs import replace
+
+from streamad.names import arabic, cyrillic
+from streamad.names.east_asian import KOREAN_SURNAMES, VIETNAMESE_SURNAMES, is_syllabic
 from streamad.names.given import LOST, Given, initials_of, read_given
+from streamad.names.korean import is_korean, usual_surname
 from streamad.names.name import Name, Reading
 from streamad.names.order import Split, given_words
 from streamad.names.short_forms import full_forms, is_given_name
-from streamad.names.surnames import Surname, read_surname, romanisations, surname_key
+from streamad.names.spellings import standard_given_names
+from streamad.names.surnames import Surname, read_surname, romanisations, standard_keys, surname_key
 from streamad.names.text import word_set
-from streamad.names.trimming import DAMAGE
+from streamad.names.trimming import DAMAGE, GENERATIONS
 from streamad.names.vocabulary import IBERIAN_SURNAMES, PARTICLES, PREFIXES
 
 # The initials that accents most often fall on.
 _ACCENTED_INITIALS = "eaoislcuz"
 _ONLY_VIETNAMESE = VIETNAMESE_SURNAMES - word_set("cao dang do ho lam mai")
 _PATRONYMIC_ENDINGS = ("vich", "vna", "ilich")
+_IBERIAN_PARTICLES = word_set("da das de del do dos")
+_CYRILLIC_INITIALS = frozenset(map(str.lower, cyrillic.INITIALS))
+_KINSHIP = word_set("filho junior neto netto sobrinho")
 
 
-def build_name(splits: list[Split], aside: list[str]) -> Name:
-    """Make a name from its divisions, likeliest first. ``aside`` is a bracketed given name."""
+def build_name(splits: list[Split], aside: Sequence[str] = (), former: Sequence[str] = ()) -> Name:
+    """Make a name from its divisions, likeliest first.
+
+    ``aside`` is a name that was in brackets, and ``former`` a surname that the person once had.
+    """
     home = splits[0]
     surname = read_surname(" ".join(home.family))
     words = _words(home.given, home.family)
-    other = _words(aside, home.family) if aside else ()
+    other = _words(list(aside), home.family) if aside else ()
     if other and words and _spells_out(other, words):
         words, other = other, ()
     given = _given(words, surname)
     readings = _readings(surname, given, words)
     if other:
         readings.append(Reading(surname.key, _given(other, surname), loose=True))
+        if not (surname.east_asian or is_given_name(other[0]) or len(other[0]) < 4):
+            readings.append(Reading(surname_key(other[-1].split()[-1]), given, loose=True))
+    if former:
+        earlier = read_surname(" ".join(former))
+        keys = (earlier.key, *earlier.spellings, *earlier.standards)
+        readings += [Reading(key, readings[0].given) for key in keys]
+    if words:
+        readings += _respelled(home, words, surname, readings[0])
+    elif not surname.east_asian and " " not in surname.folded:
+        # Indexes double a single name, and then shorten the copy to an initial.
+        readings.append(Reading(surname.key, _given((surname.folded,), surname), loose=True))
     if words and not home.given[0].isascii():
         readings += _romanised(home.given[0], words, readings, surname)
     for split in splits[1:]:
         second = read_surname(" ".join(split.family))
         rest = _given(_words(split.given, split.family), second)
         readings.append(Reading(second.key, rest, second.inner, loose=True))
-    return _name(surname, given, readings)
+        readings += [Reading(key, rest, second.inner, loose=True) for key in second.standards[:1]]
+    name = _name(surname, given, readings)
+    if surname.key in _KINSHIP and surname.inner:
+        return replace(name, generation=GENERATIONS.get(surname.key, ""))
+    return name
+
+
+def with_readings_of(name: Name, other: Name) -> Name:
+    """A name that can also be read in each of the ways that ``other`` can."""
+    blocks = dict.fromkeys((*name.alternates, other.focus, *other.alternates))
+    blocks.pop(name.focus, None)
+    keys = name.given_keys and other.given_keys and name.given_keys | other.given_keys
+    return replace(
+        name,
+        alternates=tuple(blocks),
+        given_keys=keys if other.focus == name.focus else name.given_keys,
+        readings=tuple(dict.fromkeys(name.readings + other.readings)),
+    )
 
 
 def build_plain_name(first: str, last: str) -> Name:
@@ -42,6 +83,10 @@ def build_plain_name(first: str, last: str) -> Name:
     surname = read_surname(last)
     given = _given(tuple(first.split()), surname)
     key, word = surname.key, given.words[0]
+    if _may_be_respelled(key, given.words):
+        return build_name([Split(first.title().split(), [last])])
+    if surname.standards:
+        return _name(surname, given, [Reading(each, given) for each in (key, *surname.standards)])
     others = initials_of(word, surname.east_asian)
     return Name(
         f"{key} {word[0]}",
@@ -54,6 +99,33 @@ def build_plain_name(first: str, last: str) -> Name:
         surname.east_asian,
         (Reading(key, given),),
     )
+
+
+def _may_be_respelled(key: str, words: tuple[str, ...]) -> bool:
+    """A quick test of whether ``_respelled`` adds more than the standard surnames to a name."""
+    if usual_surname(key, words[0]) or (words[0][0] == "g" and key in KOREAN_SURNAMES):
+        return True
+    return not _CYRILLIC_INITIALS.isdisjoint(words) and cyrillic.looks_slavic(key)
+
+
+def _respelled(
+    home: Split, words: tuple[str, ...], surname: Surname, first: Reading
+) -> list[Reading]:
+    """The readings under which other romanisations of the name meet it. ``first`` is its own."""
+    given, inner = first.given, first.inner
+    keys = surname.standards
+    if usual := usual_surname(surname.key, given.words[0]):
+        keys = (usual,)
+    readings = [Reading(key, given, inner) for key in keys]
+    standard = keys[0] if keys else surname.key
+    if standard in KOREAN_SURNAMES:
+        if given.words[0][0] == "g" and is_korean(given.words[0]):  # Gyeong is also Kyung.
+            readings.append(Reading(standard, _given((f"k{words[0][1:]}", *words[1:]), surname)))
+    elif cyrillic.looks_slavic(surname.key):
+        printed = [cyrillic.INITIALS.get(word.rstrip("."), word) for word in home.given]
+        if printed != home.given:
+            readings.append(Reading(standard, _given(_words(printed, home.family), surname)))
+    return readings
 
 
 def _words(given: list[str], family: list[str]) -> tuple[str, ...]:
@@ -71,13 +143,24 @@ def _spells_out(full: tuple[str, ...], short: tuple[str, ...]) -> bool:
 
 
 def _readings(surname: Surname, given: Given, groups: tuple[str, ...]) -> list[Reading]:
-    inner = surname.inner
+    """The readings of one division, the likeliest first.
+
+    ``groups`` are its folded given names, in which a space marks what was a hyphen.
+    """
+    inner, whole, printed = surname.inner, given, groups
     if len(groups) > 1 and not surname.east_asian:
         groups, more = _without_surnames(groups)
         given, inner = _given(groups, surname), more + inner
     readings = [Reading(surname.key, given, inner)]
     for spelling in surname.spellings:
         readings.append(Reading(spelling, given))
+    if len(printed) > 1:
+        readings += _joined_up(printed, surname)
+        if not _IBERIAN_PARTICLES.isdisjoint(printed[1:]):
+            # PubMed makes an initial of a particle: Rita dos Santos Gouveial is Gouveial RD.
+            readings.append(Reading(surname.key, whole, surname.inner))
+    if surname.key in _KINSHIP and surname.inner:
+        readings.append(Reading(surname_key(inner[-1]), given, inner[:-1]))
     if inner and len(inner[0]) > 2 and not inner[0].endswith(_PATRONYMIC_ENDINGS):
         for at in sorted({0, len(inner) - 1}):
             first = surname_key(inner[at])
@@ -85,10 +168,32 @@ def _readings(surname: Surname, given: Given, groups: tuple[str, ...]) -> list[R
     if len(groups) > 1 and len(given.words) > 1 and _goes_by_middle(groups, surname):
         rest = groups[-1:] + groups[:-1] if surname.key in VIETNAMESE_SURNAMES else groups[1:]
         readings.append(Reading(surname.key, _given(rest, surname), inner, loose=True))
-    if inner and not surname.inner and len(given.words[0]) == 1:
+    elif surname.key in _ONLY_VIETNAMESE and len(groups) == 1 and len(given.words) > 1:
+        rest = given.words[-1:] + given.words[:-1]
+        readings.append(Reading(surname.key, _given(rest, surname), loose=True))
+    if inner and not surname.inner and (len(given.words[0]) == 1 or _may_be_given(inner, printed)):
         # "W. Lowell Tarrington": the word may be a first surname, or the name that he goes by.
         readings.append(Reading(surname.key, _given(inner, surname), loose=True))
     return readings
+
+
+def _may_be_given(inner: tuple[str, ...], groups: tuple[str, ...]) -> bool:
+    """Whether the words that were taken for first surnames may be middle names after all."""
+    word = inner[0]
+    if word in IBERIAN_SURNAMES or word.endswith(("ez", *_PATRONYMIC_ENDINGS)):
+        return False
+    return len(word) > 2 and PARTICLES.isdisjoint(groups[1:])
+
+
+def _joined_up(groups: tuple[str, ...], surname: Surname) -> list[Reading]:
+    """The readings of a Persian surname whose first part was taken for a middle name."""
+    part = groups[-1].replace(" ", "")
+    if len(part) < 3 or LOST in part:
+        return []
+    if surname.folded not in arabic.SUFFIXES and part not in arabic.LEADING_PARTS:
+        return []
+    joined, given = part + surname.folded.replace(" ", ""), _given(groups[:-1], surname)
+    return [Reading(key, given) for key in (surname_key(joined), *standard_keys(joined))]
 
 
 def _without_surnames(groups: tuple[str, ...]) -> tuple[tuple[str, ...], tuple[str, ...]]:
@@ -110,10 +215,12 @@ def _may_be_surname(word: str) -> bool:
 
 
 def _is_muhammad(word: str) -> bool:
-    return word == "mohammad" or "mohammad" in full_forms(word) or word == "mohammed"
+    """Whether a word is a form of Muhammad, after which comes the name that is used."""
+    return "mohammad" in (word, *full_forms(word), *standard_given_names(word))
 
 
 def _goes_by_middle(groups: tuple[str, ...], surname: Surname) -> bool:
+    """Whether the second given name is one that a person might sign with."""
     first, second = groups[:2]
     if len(second.split()[0]) == 1:
         return False
@@ -127,7 +234,7 @@ def _goes_by_middle(groups: tuple[str, ...], surname: Surname) -> bool:
 def _romanised(
     printed: str, words: tuple[str, ...], readings: list[Reading], surname: Surname
 ) -> list[Reading]:
-    """Юрий is also Iurii, and Åke is also Aake."""
+    """The readings with other foldings of the first name: Юрий is also Iurii, and Åke Aake."""
     size = 1 if len(words[0]) == 1 else None
     others = dict.fromkeys(other[:size] for other in romanisations(printed) if other)
     rest = readings[0].given.words[len(words[0].split()) :]
@@ -141,6 +248,7 @@ def _romanised(
 
 
 def _name(surname: Surname, given: Given, readings: list[Reading]) -> Name:
+    """Put a name together. The first reading gives its home block, and the rest its alternates."""
     blocks = [_blocks(reading, surname.east_asian) for reading in readings]
     focus, keys = blocks[0][0], readings[0].given.keys
     for reading, under in zip(readings[1:], blocks[1:], strict=True):
@@ -163,6 +271,7 @@ def _name(surname: Surname, given: Given, readings: list[Reading]) -> Name:
 
 
 def _blocks(reading: Reading, east_asian: bool) -> list[str]:
+    """The focus names that a reading may be filed under, its own first."""
     if not reading.given.words:
         return [reading.surname]
     first = reading.given.words[0]

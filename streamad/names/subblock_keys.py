@@ -1,11 +1,13 @@
 """Sub-block keys: where a name belongs within its block, as a short text stored with its mentions.
 
 With them, a process that has just read a block parses only the names that a newcomer could match.
-A change in what they hold is a new FEATURE_VERSION.
+Stored keys are never rewritten. A rule that gives a name more keys must derive them from its form,
+in ``read_subblock_keys`` too. Any other change in what they hold is a new FEATURE_VERSION.
 """
 
 from functools import lru_cache
 
+from streamad.names.given import spelling_keys
 from streamad.names.name import Name
 
 
@@ -29,6 +31,9 @@ def subblock_keys_of(name: Name, any_given_name: bool = False) -> str:
 
 
 def read_subblock_keys(subblock_keys: str) -> tuple[str, list[str]]:
-    """The form and the given-name keys in a text from ``subblock_keys_of``."""
+    """The form and the given-name keys in a text from ``subblock_keys_of``.
+
+    The keys of the form's standard spellings are added, since an older store lacks them.
+    """
     form, _, keys = subblock_keys.partition("/")
-    return form, keys.split("/") if keys else []
+    return form, list(dict.fromkeys([*keys.split("/"), *spelling_keys(form)])) if keys else []

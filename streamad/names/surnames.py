@@ -7,6 +7,7 @@ from itertools import islice, pairwise, product
 from msgspec import Struct
 
 from streamad.names.east_asian import SURNAMES
+from streamad.names.spellings import standard_surnames
 from streamad.names.text import fold
 from streamad.names.trimming import DAMAGE
 from streamad.names.vocabulary import CONJUNCTIONS, PARTICLES, PREFIXES
@@ -31,9 +32,11 @@ _SOFT_E = re.compile("(?:^|(?<=[аеиоуыяюь]))е")
 
 
 class Surname(Struct, frozen=True, gc=False):
-    """``key`` is the last of the surnames and ``inner`` those before it, without their particles.
+    """A surname, which may be a compound, and the keys that it is found under.
 
+    ``key`` is the last of the surnames and ``inner`` those before it, without their particles.
     ``spellings`` are other keys for the same words: joined up, with umlauts written out, and so on.
+    ``standards`` are the forms of ``key`` under which its other romanisations meet it.
     """
 
     key: str
@@ -41,10 +44,12 @@ class Surname(Struct, frozen=True, gc=False):
     inner: tuple[str, ...] = ()
     spellings: tuple[str, ...] = ()
     east_asian: bool = False
+    standards: tuple[str, ...] = ()
 
 
 @lru_cache(maxsize=30_000)
 def read_surname(printed: str) -> Surname:
+    """Read a printed surname. One with a destroyed letter gets its likely spellings."""
     folded = fold(printed)
     if DAMAGE in folded:
         guesses = [_read(guess, guess) for guess in guess_damage(folded)]
@@ -61,6 +66,14 @@ def surname_key(word: str) -> str:
     if "sk" in word:
         word = _SLAVIC_ENDING.sub("y", word)
     return _SAME_SURNAME.get(word, word)[:_MAX_LENGTH]
+
+
+def standard_keys(word: str) -> tuple[str, ...]:
+    """The keys of a folded surname's standard forms, other than its own key."""
+    if not (found := standard_surnames(word)):
+        return ()
+    keys = dict.fromkeys(map(surname_key, found))
+    return tuple([key for key in keys if key not in ("", surname_key(word))])
 
 
 def guess_damage(folded: str) -> list[str]:
@@ -95,7 +108,7 @@ def _read(printed: str, folded: str) -> Surname:
     if joined in SURNAMES:
         return Surname(surname_key(joined), joined, east_asian=True)
     if folded == joined and printed.isascii() and "'" not in printed:
-        return Surname(surname_key(folded), folded)
+        return Surname(surname_key(folded), folded, (), (), False, standard_keys(folded))
     *inner, last = _parts(folded)
     key = surname_key(last)
     others = [joined]
@@ -107,8 +120,12 @@ def _read(printed: str, folded: str) -> Surname:
     if not printed.isascii():
         others += [_parts(other)[-1] for other in romanisations(printed) if other]
     spellings = dict.fromkeys(surname_key(other) for other in others if other)
-    spellings.pop(key, None)
-    return Surname(key, folded, tuple(inner), tuple(spellings), key in SURNAMES)
+    east_asian = key in SURNAMES
+    if len(words) > 1:
+        spellings.update(dict.fromkeys(standard_keys(joined)))
+    standards = () if east_asian else standard_keys(last)
+    others = [other for other in spellings if other != key and other not in standards]
+    return Surname(key, folded, tuple(inner), tuple(others), east_asian, standards)
 
 
 def _parts(folded: str) -> list[str]:

@@ -3,6 +3,7 @@
 import html
 import re
 import unicodedata
+from collections.abc import Callable
 from functools import lru_cache
 
 from anyascii import anyascii
@@ -25,6 +26,12 @@ _GREEK_SOUNDS = {
     "ου": "ou", "ού": "ou", "αυ": "av", "αύ": "av", "ευ": "ev", "εύ": "ev", "γγ": "ng",
 }  # fmt: skip
 _GREEK_PAIRS = re.compile("|".join(_GREEK_SOUNDS))
+
+_LATIN = re.compile("[A-Za-z\u00c0-\u024f\u1e00-\u1eff]")
+_CYRILLIC_OR_GREEK = re.compile("[\u0370-\u04ff]")
+_CYRILLIC_TWINS, _LATIN_TWINS = "АВЕКМНОРСТХУаеорсху", "ABEKMHOPCTXYaeopcxy"
+_TO_CYRILLIC = str.maketrans(_LATIN_TWINS, _CYRILLIC_TWINS)
+_TO_LATIN = str.maketrans(_CYRILLIC_TWINS + "ЈЅјѕΒΗΡΧΥνρ", _LATIN_TWINS + "JSjsBHPXYvp")
 
 
 def repair(text: str) -> str:
@@ -51,6 +58,30 @@ def fold(text: str) -> str:
     if text.isalpha():
         return text.lower()
     return " ".join(text.encode().translate(_FOLDED, b"'`").decode().split())
+
+
+def in_one_script(text: str) -> str:
+    """A text that mixes Latin letters with Cyrillic or Greek ones, with look-alikes replaced.
+
+    The script that has more letters wins. Any other text is returned as it is.
+    """
+    latin, other = len(_LATIN.findall(text)), len(_CYRILLIC_OR_GREEK.findall(text))
+    if not (latin and other):
+        return text
+    return text.translate(_TO_LATIN if latin >= other else _TO_CYRILLIC)
+
+
+def is_latin(text: str) -> bool:
+    """Whether most of a text's letters are Latin ones."""
+    return text.isascii() or 2 * len(_LATIN.findall(text)) > sum(map(str.isalpha, text))
+
+
+def ending_test(endings: str) -> Callable[[str], bool]:
+    """A quick test of whether a word has one of these endings, each of two letters or more."""
+    by_last_two: dict[str, tuple[str, ...]] = {}
+    for ending in endings.split():
+        by_last_two[ending[-2:]] = (*by_last_two.get(ending[-2:], ()), ending)
+    return lambda word: word[-2:] in by_last_two and word.endswith(by_last_two[word[-2:]])
 
 
 def word_set(words: str) -> frozenset[str]:

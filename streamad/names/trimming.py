@@ -33,14 +33,14 @@ _ROLES = word_set("""
     org orientador orientadora photographer promotor red referee reviewer senior speaker student
     supervisor thesis tr trad trans translator tutor verfasser verfasserin
 """)
-_GENERATIONS = {
+GENERATIONS = {
     "jr": "jr", "jnr": "jr", "junior": "jr", "filho": "jr", "sr": "sr", "snr": "sr", "senior": "sr",
     "ii": "ii", "2nd": "ii", "iii": "iii", "3rd": "iii", "3d": "iii", "neto": "iii", "iv": "iv",
     "4th": "iv", "5th": "v",
 }  # fmt: skip
 _NO_NAME = word_set("fnu lnu nfn nln nmi nmn")
 
-TRIMMED_WORDS = _TITLES | _DEGREES | _NO_NAME | frozenset(_GENERATIONS)
+TRIMMED_WORDS = _TITLES | _DEGREES | _NO_NAME | frozenset(GENERATIONS)
 
 _PUNCTUATION = str.maketrans(
     dict.fromkeys("‐‑‒–—―−", "-") | dict.fromkeys("’‘ʼʻ`′", "'") | dict.fromkeys("“”„«»", '"')
@@ -49,7 +49,19 @@ _PUNCTUATION = str.maketrans(
 _LOOSE_ACCENT = re.compile(r" ?[´¨ˇ˘¸˜ˆ]|(?<= )[\u0300-\u036f]| (?=[\u0300-\u036f])")
 _DAMAGED = re.compile(r"\ufffd+|(?<=[^\W\d])\?{1,2}(?=[^\W\d])")
 _MARKUP = re.compile(r"<sup>.*?</sup>|<[^<>]*>|\S+@\S+|(?:https?://|www\.)\S+|\borcid\b:?", re.I)
-_ET_AL = re.compile(r"(?<=\S)[ ,]+(?:et\.? al(?:ii)?\b|and others).*|^(?:[Aa]nd|by|&) ")
+_ET_AL = re.compile(
+    r"(?<=\S)[ ,]+(?:et\.? al(?:ii)?\b|and others|(?:et|[ye]) col[ls]?\b|y otros|e outros|et autres"
+    r"|и др\b|dkk\b|u\. ?a\.|(?:等|他|ほか|외)(?!\w)).*|(?<=[^\W\d]{3})等$|^(?:[Aa]nd|by|&) "
+)
+_FORMERLY = (
+    r"(?:[Nn]ée|né|nee|geb\.|geboren|geborene|born|formerly|previously|nata|nacida|nascida|født|född"
+    r"|z d\.|z domu|roz\.|rozená|szül\.|o\.s\.|урожд\.|урожд[её]нная|maiden name:?)"
+)
+# In lower-case text "nee" and "born" are names, so the surname after them must have a capital.
+_FORMER = re.compile(
+    rf"[(\[](?i:{_FORMERLY}|geb) ?((?<=[ .])[^\W\d][^()\[\]\d]*)[)\]]"
+    rf"|,? {_FORMERLY} ((?:[a-z]{{2,3}} ){{0,2}}[^\W\da-z][^,;()\d]*)"
+)
 _TAIL = re.compile(r" (?:for the|on behalf of|and|&) .*|,? (?:primary author|[Ee]ditors)$|\s*;.*")
 _LIFE = re.compile(
     r"(?:\b(?P<mark>b|d|fl|born|died)\.? ?)?(?:\bca?\.? ?|approximately )?"
@@ -67,15 +79,22 @@ _LOWER = "a-zß-öø-ÿā-ıĵ-ľł-ňŋ-ž"
 _WORD = f"[A-ZÀ-ÖØ-Þ{_LOWER}][{_LOWER}]+"
 _WORDS = rf"(?:{_WORD}(?:-{_WORD})*|[A-Z]\.?)(?: (?:{_WORD}(?:-{_WORD})*|[A-Z]\.?))*"
 _ONLY_WORDS = re.compile(f"{_WORDS}(?:, {_WORDS})?")
-_TELLING = re.compile(r"\b(?:and|author|behalf|by|editors|et|for|kom|orcid|pd|ph|phil|sc|si)\b")
+_TELLING = re.compile(
+    r"\b(?:and|author|behalf|by|col[ls]?|dkk|editors|et|for|kom|orcid|otros|outros|pd|ph|phil|sc|si"
+    rf"|{_FORMERLY})\b"
+)
 
 
 @dataclass(slots=True)
 class Trimmed:
-    """The words of a name, in its comma-separated ``segments``, and what was taken off."""
+    """The words of a name, in its comma-separated ``segments``, and what was taken off.
+
+    ``aside`` is a name in brackets or quotes, and ``former`` the surname after "née".
+    """
 
     segments: list[list[str]] = field(default_factory=list)
     aside: list[str] = field(default_factory=list)
+    former: list[str] = field(default_factory=list)
     generation: str = ""
     born: int | None = None
     died: int | None = None
@@ -100,11 +119,22 @@ def trim(text: str) -> Trimmed | None:
     return found if is_person(rest) else None
 
 
+def is_attachment(text: str) -> bool:
+    """Whether a text is only what may follow a name: a generation, roles, degrees or titles."""
+    folded = fold(text)
+    key = folded.replace(" ", "")
+    return key in _DEGREES or key in ("jr", "sr", "ii", "iii") or _is_attribute(folded)
+
+
 def _take_attachments(text: str, found: Trimmed) -> str:
+    """Remove dates, remarks and numbers from a text, noting in ``found`` what they say."""
     text = _tidy(text).strip()
     if text[:1] + text[-1:] == '""':
         text = text[1:-1]
     text = _take_dates(text, found)
+    if former := _FORMER.search(text):
+        found.former = _words(former[1] or former[2])
+        text = text[: former.start()] + text[former.end() :]
     text = _ET_AL.sub("", _take_remarks(text, found))
     head = _TAIL.sub("", text)
     if head != text and (starts_like_person(head) or "," in head) and is_person(head):
@@ -113,6 +143,7 @@ def _take_attachments(text: str, found: Trimmed) -> str:
 
 
 def _tidy(text: str) -> str:
+    """Make punctuation plain, drop markup and addresses, and mark destroyed letters."""
     text = text.translate(_PUNCTUATION)
     if not text.isascii():
         text = unicodedata.normalize("NFKC", _LOOSE_ACCENT.sub("", text))
@@ -134,11 +165,12 @@ def _take_dates(text: str, found: Trimmed) -> str:
 
 
 def _take_remarks(text: str, found: Trimmed) -> str:
+    """Remove what is in brackets or quotes, noting a generation or another name."""
     for remark in _REMARK.finditer(text):
         content = "".join(filter(None, remark.groups()))
         folded = fold(content)
-        if folded in _GENERATIONS:
-            found.generation = _GENERATIONS[folded]
+        if folded in GENERATIONS:
+            found.generation = GENERATIONS[folded]
         elif content.istitle() and not _is_attribute(folded) and is_person(content):
             found.aside = _words(content)
     return _REMARK.sub(" ", text)
@@ -161,6 +193,7 @@ def _is_attribute(folded: str) -> bool:
 
 
 def _drop_trailing_segments(found: Trimmed) -> None:
+    """Of what follows a comma, keep the given names and drop degrees, roles and employers."""
     kept = found.segments[:1]
     for words in found.segments[1:]:
         text = " ".join(words)
@@ -169,8 +202,8 @@ def _drop_trailing_segments(found: Trimmed) -> None:
         whole = len(kept) > 1 or _is_whole_name(kept[0])
         more = words is not found.segments[-1]
         # "Smith, JR" has initials, "Smith, Ed" a given name and "Ii, Naomi" a surname.
-        if len(words) == 1 and key in _GENERATIONS and (whole or more or text in ("Jr.", "Jr")):
-            found.generation = _GENERATIONS[key]
+        if len(words) == 1 and key in GENERATIONS and (whole or more or text in ("Jr.", "Jr")):
+            found.generation = GENERATIONS[key]
             continue
         degree = key in _DEGREES or (key in _SHORT_DEGREES and _is_degree(key, text, kept))
         if degree or (_is_attribute(folded) and (whole or len(key) > 4)):
@@ -181,7 +214,7 @@ def _drop_trailing_segments(found: Trimmed) -> None:
                 kept.append(words)
         elif all(fold(word) in PARTICLES or len(word) < 3 for word in words):
             kept[1] = kept[1] + words
-        elif not is_person(text) and not _has_given_name(kept[1]):
+        elif not (is_person(text) or _has_given_name(kept[1]) or _is_university(folded)):
             # Kept only so that the whole is recognised as an organisation.
             kept.append(words)
     found.segments = kept
@@ -191,7 +224,14 @@ def _is_affiliation(folded: str) -> bool:
     return folded.startswith(("univ", "department ", "dept ", "institut"))
 
 
+def _is_university(folded: str) -> bool:
+    """Whether a phrase names a university, and is not the end of "Eastmarrow, University of"."""
+    words = folded.split()
+    return len(words) > 1 and words[-1] != "of" and any(word.startswith("univ") for word in words)
+
+
 def _is_degree(key: str, text: str, before: list[list[str]]) -> bool:
+    """Whether letters such as MD, after these segments, are a degree and not initials."""
     if len(before) > 1:
         return key != "do"
     words = before[0]
@@ -215,6 +255,7 @@ def _is_whole_name(words: list[str]) -> bool:
 
 
 def _is_title(word: str, shouting: bool) -> bool:
+    """Whether a word is a title. ``shouting`` says that the whole name is in capitals."""
     key = fold(word).replace(" ", "")
     if word[1:2] == "-":
         return False
@@ -224,6 +265,7 @@ def _is_title(word: str, shouting: bool) -> bool:
 
 
 def _drop_affixes(found: Trimmed) -> None:
+    """Drop titles before a name, and generations and degrees after it, where no comma is."""
     segments = found.segments
     for index, words in enumerate(segments[:2]):
         alone = len(segments) == 1
@@ -231,11 +273,14 @@ def _drop_affixes(found: Trimmed) -> None:
         while len(words) > 1 and _is_title(words[0], shouting):
             del words[0]
         words[:] = [word for word in words if word.lower() not in _NO_NAME]
+        if alone and len(words) > 2 and _is_junior_before_initials(words):
+            found.generation = "jr"
+            del words[-2]
         while len(words) > 1:
             last = words[-1]
             key = fold(last)
-            if key in _GENERATIONS and _is_generation(last, words[:-1], alone, index):
-                found.generation = _GENERATIONS[key]
+            if key in GENERATIONS and _is_generation(last, words[:-1], alone, index):
+                found.generation = GENERATIONS[key]
             elif not (
                 (key in _DEGREES and (len(words) > 2 or index or not last.isupper()))
                 or (index and key in ("dr", "prof", "sir") and not last.isupper())
@@ -246,7 +291,14 @@ def _drop_affixes(found: Trimmed) -> None:
     found.segments = [words for words in segments if words]
 
 
+def _is_junior_before_initials(words: list[str]) -> bool:
+    """Whether a name ends as "Alvarenho Junior CR" does, in PubMed's style."""
+    initials = words[-1].isupper() and len(words[-1]) < 5 and not words[0].isupper()
+    return initials and fold(words[-2]) == "junior" and not is_given_name(fold(words[0]))
+
+
 def _is_generation(word: str, before: list[str], alone: bool, index: int) -> bool:
+    """Whether the last word of segment ``index`` is a generation, and not initials or a surname."""
     if word[0].isdigit() or word.rstrip(".") in ("Jr", "jr", "Sr", "III"):
         return True
     if len(word) > 3:

@@ -1,6 +1,6 @@
 """Words that tell given names from surnames. All are folded."""
 
-from streamad.names.text import word_set
+from streamad.names.text import ending_test, word_set
 
 # Written apart from the surname, and often dropped or filed after the given name.
 PARTICLES = word_set("""
@@ -49,6 +49,22 @@ IBERIAN_SURNAMES = word_set("""
     lima lopes lopez lorenzo martin martinez martins molina morales moreno munoz navarro oliveira
     ortega ortiz pereira perez ramirez ramos ribeiro rodrigues rodriguez romero ruiz sanchez santos
     serrano silva sousa souza suarez torres vazquez
+""")
+# Tamil, Telugu, Kannada and Malayalam names. Their bearers have a name and a patronymic, which they
+# write in either order, or with the patronymic as an initial.
+has_south_indian_ending = ending_test("""
+    samy sami swamy swami appa appan aiah ayya murthy murthi moorthy moorthi murti nathan rajan raj
+    raja raju rajah kumar kumaran krishna krishnan chandran endran indran eswaran eshwaran eswari
+    eshwari lingam vel velu velan arasu arasan arasi selvan selvam selvi murugan muthu pandian pandi
+    sundaram sundar sekar sekaran shankar sankar sankaran raman ramanan narayanan narayana manian
+    maniam manyam gopal gopalan vasan nivas kannan anathan mugam mugham lakshmi priya babu prasad
+    esan eshan akaran adevan mohan kanth chalam ratnam rathinam thasan govan dasan vannan
+""")
+SOUTH_INDIAN_NAMES = word_set("""
+    anitha aravind arul arun balaji balu bharathi deepa ganesh geetha gomathi gowri karthik karthick
+    karthikeyan kavitha lalitha latha malathi mani manikandan meena murali natesh palani perumal
+    prabhu radha ramya ravi revathi saranya saravanan sathish senthil shanthi siva sridhar
+    srinivasan subbu sudha sumathi uma venkat venkatesh vignesh vijayan vinoth
 """)
 # Japanese and Hungarian authors write the surname first at home. These are no one's given name.
 LEADING_SURNAMES = word_set("""

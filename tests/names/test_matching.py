@@ -19,7 +19,7 @@ def spellings(line):
 
 
 def can_find_each_other(a, b):
-    return a.focus == b.focus or a.focus in b.alternates or b.focus in a.alternates
+    return not {a.focus, *a.alternates}.isdisjoint({b.focus, *b.alternates})
 
 
 @pytest.mark.parametrize(
