@@ -103,6 +103,8 @@ def _contradict(a: Slot, b: Slot) -> bool:
 
 def _is_rare(a: Name, b: Name, is_common: Callable[[Name], bool]) -> bool:
     """Whether two fitting names on one paper are unlikely to be two people's."""
+    if a.family != b.family:
+        return False
     if a.initials_only or b.initials_only:
         return not (a.east_asian or is_common(a) or is_common(b))
     return not is_common(a)

@@ -5,6 +5,7 @@ from functools import lru_cache
 
 from streamad.names.east_asian import (
     CHINESE_SURNAMES,
+    KOREAN_SURNAMES,
     KOREAN_SYLLABLES,
     VIETNAMESE_SURNAMES,
     is_pinyin,
@@ -24,6 +25,7 @@ _SPELLINGS = """
 _USUAL = {
     other: usual for usual, *others in map(str.split, _SPELLINGS.split(";")) for other in others
 }
+SURNAME_SPELLINGS = KOREAN_SURNAMES.union(_USUAL)
 _ALSO_FOREIGN = CHINESE_SURNAMES | VIETNAMESE_SURNAMES | {"gang", "go", "o", "u", "no", "gil"}
 
 _SYLLABLE = re.compile(r"(ch|sh|[bdghjklmnprst])?([aeiouwy]+h?)(ng|ck|[bgklmnp])?")

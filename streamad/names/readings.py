@@ -7,7 +7,7 @@ from msgspec.structs import replace
 from streamad.names import arabic, cyrillic
 from streamad.names.east_asian import KOREAN_SURNAMES, VIETNAMESE_SURNAMES, is_syllabic
 from streamad.names.given import LOST, Given, initials_of, read_given
-from streamad.names.korean import is_korean, usual_surname
+from streamad.names.korean import SURNAME_SPELLINGS, is_korean, usual_surname
 from streamad.names.name import Name, Reading
 from streamad.names.order import Split, given_words
 from streamad.names.short_forms import full_forms, is_given_name
@@ -103,7 +103,7 @@ def build_plain_name(first: str, last: str) -> Name:
 
 def _may_be_respelled(key: str, words: tuple[str, ...]) -> bool:
     """A quick test of whether ``_respelled`` adds more than the standard surnames to a name."""
-    if usual_surname(key, words[0]) or (words[0][0] == "g" and key in KOREAN_SURNAMES):
+    if key in SURNAME_SPELLINGS and (words[0][0] == "g" or usual_surname(key, words[0])):
         return True
     return not _CYRILLIC_INITIALS.isdisjoint(words) and cyrillic.looks_slavic(key)
 

@@ -5,7 +5,6 @@ spellings that it does not list. A name that is in no table has its key as its s
 plainly belongs to that language.
 """
 
-import re
 from collections.abc import Callable, Iterable, Iterator
 from functools import cache, lru_cache
 from itertools import groupby, product
@@ -13,6 +12,7 @@ from itertools import groupby, product
 from streamad.names.arabic import arabic_key, looks_arabic
 from streamad.names.cyrillic import looks_slavic, slavic_key, slavic_keys
 from streamad.names.short_forms import is_given_name
+from streamad.names.text import ending_test
 
 # Each entry is a standard form, then other forms of the name: those that have another key, and
 # those that are well-known given names, which are never looked up by key.
@@ -65,7 +65,8 @@ _SURNAME_CONTRACTIONS = {
     "fdez": "fernandez", "glez": "gonzalez", "gzlez": "gonzalez", "hdez": "hernandez",
     "mtnez": "martinez", "mtz": "martinez", "rguez": "rodriguez", "rdguez": "rodriguez",
 }  # fmt: skip
-_SLAVIC_GIVEN = re.compile(r"(?:vich|vna|slava?|ii|iy|ij|iya|iia)$|^(?:y[aeu]|i[aeu]).{3}")
+_has_slavic_ending = ending_test("vich vna slav slava ii iy ij iya iia")
+_SLAVIC_STARTS = ("ya", "ye", "yu", "ia", "ie", "iu")
 _ALIKE = bytes.maketrans(b"qgcw", b"kksv")
 _NONE: frozenset[str] = frozenset()
 
@@ -78,15 +79,7 @@ def standard_given_names(word: str) -> frozenset[str]:
     elif len(word) < 4 or is_given_name(word):
         return _NONE
     else:
-        slavic = slavic_key(word)
-        found = {_by_key(_SLAVIC, slavic_key).get(slavic, "")}
-        if (compound := looks_arabic(word)) or _consonants(word) in _arabic_consonants():
-            arabic = arabic_key(word)
-            found.add(_by_key(_ARABIC, arabic_key).get(arabic, ""))
-        if compound:
-            found.add(arabic)
-        elif _SLAVIC_GIVEN.search(word) or (slavic[0] == "y" and any(found)):
-            found.add(slavic)
+        found = {*_slavic_forms(word), *_arabic_forms(word)}
     return frozenset(found - {word, ""}) or _NONE
 
 
@@ -105,29 +98,65 @@ def standard_surnames(surname: str) -> list[str]:
     return found
 
 
+def _slavic_forms(word: str) -> tuple[str, ...]:
+    """The listed name that has a given name's key, and the key itself if the name looks Slavic."""
+    if _has_slavic_ending(word) or word.startswith(_SLAVIC_STARTS):
+        key = slavic_key(word)
+        return _by_key(_SLAVIC, slavic_key).get(key, ""), key
+    if _stable_letters(word) not in _slavic_outlines():
+        return ()
+    return (_by_key(_SLAVIC, slavic_key).get(slavic_key(word), ""),)
+
+
+def _arabic_forms(word: str) -> tuple[str, ...]:
+    """The listed name that has a given name's key, and the key itself if the name looks Arabic."""
+    if looks_arabic(word):
+        key = arabic_key(word)
+        return _by_key(_ARABIC, arabic_key).get(key, ""), key
+    if _consonants(word) not in _arabic_outlines():
+        return ()
+    return (_by_key(_ARABIC, arabic_key).get(arabic_key(word), ""),)
+
+
 def _listed_surname(surname: str) -> str:
     """The standard form of a surname that a table has; else empty."""
-    if _consonants(surname) in _arabic_consonants():
+    if _consonants(surname) in _arabic_outlines():
         return _arabic_surnames().get(arabic_key(surname), "")
     return _SURNAME_CONTRACTIONS.get(surname, "")
 
 
-def _consonants(word: str) -> str:
-    return word.encode().translate(_ALIKE, b"aeiouyh").decode()
+# An outline is what a word's romanisations share even before they are made a key. Looking it up
+# spares most words the work of making one.
+
+
+def _consonants(word: str) -> bytes:
+    """The outline of an Arabic name."""
+    return word.encode().translate(_ALIKE, b"aeiouyh")
+
+
+def _stable_letters(word: str) -> bytes:
+    """The outline of a Slavic name."""
+    return word.encode().translate(_ALIKE, b"aeiouyjhckqsx")
 
 
 @cache
-def _arabic_consonants() -> frozenset[str]:
-    """The consonants of the listed Arabic names, each single or doubled.
+def _arabic_outlines() -> frozenset[bytes]:
+    forms = [form + ending for _, form in _entries(_ARABIC) for ending in ("", "ian")]
+    return _with_doubles(map(_consonants, forms))
 
-    A look among them spares most words the work of making their key.
-    """
-    found = set()
-    for _, form in _entries(_ARABIC):
-        letters = [letter for letter, _ in groupby(_consonants(form))]
-        for spelling in product(*[(letter, 2 * letter) for letter in letters]):
-            found.update(["".join(spelling), "".join(spelling) + "n"])
-    return frozenset(found)
+
+@cache
+def _slavic_outlines() -> frozenset[bytes]:
+    return _with_doubles(_stable_letters(form) for _, form in _entries(_SLAVIC))
+
+
+def _with_doubles(outlines: Iterable[bytes]) -> frozenset[bytes]:
+    """These outlines, with each letter single or doubled."""
+    return frozenset(
+        b"".join(spelling)
+        for outline in outlines
+        for spelling in product(*[(bytes([c]), bytes([c, c])) for c, _ in groupby(outline)])
+    )
 
 
 @cache

@@ -1,13 +1,17 @@
+from functools import partial
 from random import Random
 
 import numpy as np
 import pytest
 
 from streamad.evidence import extract_evidence, orcid_of
+from streamad.evidence.extraction import slots_with_several_people
 from streamad.evidence.packing import EMAIL, SAME_PAPER, kind_of, own_identifiers
 from streamad.evidence.words import hashes
 from streamad.records import Record, Slot
 from tests.support.scholars import ORCIDS, model, person, word
+
+AT_B = partial(Slot, affiliations=("B",))
 
 
 def read(*authors, **fields):
@@ -113,7 +117,28 @@ def test_a_long_title_with_year_and_authors_identifies_a_paper_and_a_short_one_d
         (("Wang, Y.", "Lee, A.", "Wang, Y.", "Lee, A."), [0, 1, 0, 1]),
         ([Slot("Wang, Y.", orcid=ORCIDS[0])] * 2, [0, 0]),
         ([Slot("Marisol Thornquist", orcid=orcid) for orcid in ORCIDS[:2]], [0, 1]),
+        (("Thornquist, Marisol", "Thornquist, M."), [0, 0]),
+        (("Thornquist, Marisol", "Thornquist, M.", "Thornquist, Magnus"), [0, 1, 2]),
+        (("Wang, Wei", "Wang, W."), [0, 1]),
+        ([Slot("Thornquist, Marisol", affiliations=("A",)), AT_B("Thornquist, M.")], [0, 1]),
+        (("Ann Lee", "Wei Wang", "王伟"), [0, 1, 1]),
+        (("Wei Wang", "王伟", "王薇"), [0, 1, 2]),
+        (("Ветлугина Ольга", "Кудрявин Юрий", "Olga Vetlugina", "Iurii Kudriavin"), [0, 1, 0, 1]),
+        (("Marisol Thornquist", "BRAMBLE Consortium", AT_B("Marisol Thornquist")), [0, 0]),
+        (("Marisol Thornquist", "Ann Lee", AT_B("Marisol Thornquist")), [0, 1, 2]),
+        (("Wei Wang", "BRAMBLE Consortium", AT_B("Wei Wang")), [0, 2]),
     ],
 )
 def test_only_a_plain_repeat_shares_a_slot(authors, slots):
     assert [mention.slot for mention in read(*authors).mentions] == slots
+
+
+def test_a_person_repeated_in_another_script_keeps_their_orcid():
+    reading = read(*(Slot(name, orcid=ORCIDS[0]) for name in ("Iurii Kudriavin", "Юрий Кудрявин")))
+    assert [orcid_of(mention) for mention in reading.mentions] == [ORCIDS[0]] * 2
+
+
+def test_the_slots_that_list_several_people_are_named():
+    printed = ["Ann Lee", "Bo Vance and Cy Roe", "Cy Roe; Tide University", "Roe C, Vance B"]
+    group = Slot("Bo Vance and Cy Roe", organisation=True)
+    assert slots_with_several_people(Record("r", authors=(*map(Slot, printed), group))) == [1, 3]

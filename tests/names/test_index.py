@@ -26,3 +26,8 @@ def test_filings_keep_their_stored_form():
     assert {printed: subblock_keys_of(parse_name(printed)) for printed in filings} == filings
     assert read_subblock_keys("ruoxuan/luoxuan/ruo x") == ("ruoxuan", ["luoxuan", "ruo x"])
     assert read_subblock_keys("e.r/") == ("e.r", [])
+
+
+def test_keys_that_were_stored_before_a_spelling_was_known_still_find_it():
+    for stored, newcomer in (("olha/olh", "Olga Vetlugina"), ("mostafa/mos", "Mustafa Qarawandi")):
+        assert parse_name(newcomer).given_keys.intersection(read_subblock_keys(stored)[1])

@@ -99,8 +99,24 @@ def test_an_ordinary_name_costs_no_alternate_blocks():
         assert parse_name(printed).alternates == ()
 
 
-@pytest.mark.parametrize("first", ["Marisol", "Bill", "E. R.", "Edwin R", "Wei", "Qiu", "Ruo-Xuan"])
-@pytest.mark.parametrize("last", ["Thornquist", "Mueller", "Wang", "Ruoxuan", "Thomas"])
+@pytest.mark.parametrize(
+    "first",
+    ["Marisol", "Bill", "E. R.", "Edwin R", "Wei", "Qiu", "Ruo-Xuan", "J. A.", "Iuliia", "Gyuri"],
+)
+@pytest.mark.parametrize(
+    "last",
+    [
+        "Thornquist",
+        "Mueller",
+        "Wang",
+        "Ruoxuan",
+        "Thomas",
+        "Matveyev",
+        "Hoseini",
+        "Jeong",
+        "Veerappan",
+    ],
+)
 def test_the_quick_path_for_plain_names_agrees_with_the_full_one(first, last):
     for printed in (f"{first} {last}", f"{last}, {first}"):
         assert parse_name(printed) == parse_name(f"{printed}*")
