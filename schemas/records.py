@@ -83,6 +83,10 @@ def record_schema() -> dict[str, Any]:
             "description": "Another id of this paper, as text. A store that has the same paper "
             "under that id keeps it there."
         },
+        "lasting": {
+            "description": "If true on a deletion without a date, only a version later than the "
+            "one withdrawn brings the record back."
+        },
     }
     return {
         "title": "Record",

@@ -22,7 +22,7 @@ class Assignment(NamedTuple):
 
 
 class Result(NamedTuple):
-    """``rejected`` says where each unusable record came from, and why it was refused."""
+    """What ``run`` gives. ``rejected`` has the source of each unusable record, and the reason."""
 
     assignments: list[Assignment]
     rejected: list[tuple[str, str]]
@@ -31,7 +31,7 @@ class Result(NamedTuple):
 def run(records: Source | Iterable[Source], **settings: Any) -> Result:
     """Give every author on these records an id.
 
-    ``records`` are dictionaries or paths of files in any supported format. ``settings`` are those
+    ``records`` are dictionaries or paths of files, folders or archives. ``settings`` are those
     of the command line, with underscores. With ``data_dir`` or ``redis_url`` the records add to
     that store, and ids last from call to call; with neither, the store is thrown away afterwards.
 
@@ -58,17 +58,17 @@ def run(records: Source | Iterable[Source], **settings: Any) -> Result:
 
 
 def _incoming(sources: Iterable[Source]) -> Iterator[Any]:
-    import msgspec
-
+    """The entries of these files and dictionaries, in order."""
     from streamad.formats import read_files
     from streamad.records import Incoming
+    from streamad.records.parsing import dump_json
 
     for index, source in enumerate(sources):
         if isinstance(source, str | os.PathLike):
             yield from read_files([os.fspath(source)])
         elif isinstance(source, Mapping):
             try:
-                value, problem = msgspec.json.encode(dict(source), enc_hook=_plain), ""
+                value, problem = dump_json(dict(source), _plain), ""
             except (TypeError, ValueError, RecursionError) as error:
                 value, problem = ascii(source).encode(), f"it cannot be written as JSON: {error}"
             yield Incoming(value, f"records[{index}]", problem)

@@ -3,6 +3,7 @@
 import sys
 import time
 from collections import Counter
+from collections.abc import Iterator
 from contextlib import closing
 
 import click
@@ -15,6 +16,7 @@ from streamad.cli.inputs import Inputs, input_options
 from streamad.cli.options import with_settings
 from streamad.cli.terminal import Progress, counted, name_rejected
 from streamad.formats.output import check_output, write_rows
+from streamad.records import Incoming
 from streamad.settings import Settings
 from streamad.stages import Engine
 from streamad.store import open_store
@@ -29,21 +31,17 @@ from streamad.store import open_store
 def command(inputs: Inputs, out: str | None, settings: Settings) -> None:
     """Give the authors in FILE... their ids, without a broker.
 
-    The records add to the store, and nothing is left parked. FILE may be - for standard input.
+    The records add to the store, and nothing is left parked. FILE may be a folder, an archive, or -
+    for standard input.
     """
     if out:
-        check_output(out, inputs.paths)
+        check_output(out, inputs.files)
     started = time.monotonic()
-    progress, size, read = Progress(), inputs.total_bytes, 0
-
-    def on_bytes(count: int) -> None:
-        nonlocal read
-        read += count
+    progress, reading = Progress(), _Reading(inputs)
 
     def report(phase: str, done: int, total: int) -> None:
-        share = f" ({read / size:.0%} of the input opened)" if size else ""
         progress.show(
-            f"{phase}: {done / total:.0%}" if total else f"{phase}: {done:,} records{share}"
+            f"{phase}: {done / total:.0%}" if total else f"{phase}: {reading.state(done)}"
         )
 
     with open_store(settings) as store, closing(progress):
@@ -53,7 +51,7 @@ def command(inputs: Inputs, out: str | None, settings: Settings) -> None:
         with closing(ShardPool(engine)) as pool:
             run = Run(engine, pool, report)
             try:
-                run.all_of(inputs.read(on_bytes))
+                run.all_of(reading.entries())
             finally:
                 progress.close()
                 name_rejected(run.rejected)
@@ -65,6 +63,34 @@ def command(inputs: Inputs, out: str | None, settings: Settings) -> None:
         click.echo(f"Wrote {counted(written, 'mention')} to {out}.", err=True)
     if run.rejected:
         sys.exit(REJECTED)
+
+
+class _Reading:
+    """Counts the input as it is read, which is well ahead of the records that are stored."""
+
+    def __init__(self, inputs: Inputs) -> None:
+        self._inputs, self._size = inputs, inputs.total_bytes
+        self._bytes = self._entries = 0
+        self._finished = False
+
+    def entries(self) -> Iterator[Incoming]:
+        """Every entry of the input."""
+        for entry in self._inputs.read(self._count_bytes):
+            self._entries += 1
+            yield entry
+        self._finished = True
+
+    def state(self, stored: int) -> str:
+        """How far ``stored`` records go. Until the input ends, its size gives an estimate."""
+        if self._finished:
+            return f"{stored:,} of {counted(self._entries, 'record')}"
+        if not (self._size and self._entries) or not 0 < self._bytes < self._size:
+            return f"{counted(stored, 'record')} so far"
+        share = stored / self._entries * self._bytes / self._size
+        return f"{counted(stored, 'record')}, about {share:.0%} of the input"
+
+    def _count_bytes(self, count: int) -> None:
+        self._bytes += count
 
 
 def _summary(run: Run, counts: Counter[str], seconds: float) -> str:

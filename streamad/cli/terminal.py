@@ -6,6 +6,7 @@ from collections.abc import Sequence
 
 import click
 import msgspec
+import orjson
 
 from streamad.domain.events import DeadLetter
 
@@ -39,13 +40,17 @@ def printable(text: str) -> str:
 
 
 def counted(number: int, noun: str) -> str:
+    """A number with its noun, as in "1 record" and "2,500 records"."""
     return f"{number:,} {noun}{'' if number == 1 else 's'}"
 
 
 def print_json(value: object) -> None:
-    click.echo(msgspec.json.format(msgspec.json.encode(value)))
+    """Print indented JSON on standard output."""
+    options = orjson.OPT_INDENT_2 | orjson.OPT_NON_STR_KEYS
+    click.echo(orjson.dumps(value, default=msgspec.to_builtins, option=options))
 
 
 def name_rejected(letters: Sequence[DeadLetter]) -> None:
+    """Print where each rejected record came from, and why."""
     for letter in letters:
         click.echo(printable(f"rejected {letter.source}: {letter.reason}"), err=True)

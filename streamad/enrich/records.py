@@ -15,14 +15,14 @@ _LEAST_WORDS = 3
 
 
 def searchable(record: Record) -> bool:
-    """A title such as "Editorial" is on countless unrelated pages. Some scripts use no spaces."""
+    """Whether a title is worth a search. One such as "Editorial" is on countless other pages."""
     title = record.title
     specific = len(title.split()) >= _LEAST_WORDS or (not title.isascii() and len(title) >= 8)
     return specific and not record.deleted
 
 
 def enriched(record: Record, hits: Sequence[Hit], skip: Collection[str] = ()) -> Record:
-    """Pages outside digital libraries join ``urls``; the best snippets fill an empty full text."""
+    """The record with the pages outside digital libraries, and snippets if it has no full text."""
     pages = [
         hit.url.partition("#")[0]
         for hit in hits

@@ -22,16 +22,22 @@ _RESUME = "run the command again later, and it resumes from the cache"
 
 
 class Hit(msgspec.Struct, frozen=True):
+    """One search result: a page's address and a snippet of its text."""
+
     url: str | None = None
     content: str | None = None
 
 
 class _Reply(msgspec.Struct, frozen=True):
+    """The parts of SearXNG's JSON reply that are used."""
+
     results: list[Hit]
     unresponsive_engines: list[object] = []
 
 
 class _BusyError(Exception):
+    """A search failed in a way that may pass. ``wait`` is the pause that the server asked for."""
+
     def __init__(self, cause: str, retry_after: str = "") -> None:
         super().__init__(cause)
         self.wait = float(retry_after) if retry_after.isascii() and retry_after.isdigit() else 0.0
@@ -44,7 +50,7 @@ def title_query(title: str) -> str:
 
 
 class Searxng:
-    """``requests`` counts what was sent to the server, retries included."""
+    """A client with a cache. ``requests`` counts what was sent to the server, retries included."""
 
     def __init__(
         self,
@@ -71,6 +77,7 @@ class Searxng:
         return hits
 
     def _patiently(self, query: str) -> list[Hit]:
+        """Search, with longer pauses after each failure."""
         wait = self._delay if self.requests else 0
         for attempt in range(_ATTEMPTS):
             self._sleep(wait)
@@ -114,7 +121,7 @@ class Searxng:
 def open_searxng(
     url: str, cache_path: str, delay: float, sleep: Callable[[float], None] = time.sleep
 ) -> Iterator[Searxng]:
-    """Redirects are not followed, and no result is visited: only this server is contacted."""
+    """A client of this server alone: redirects are not followed, and no result is visited."""
     try:
         base = httpx.URL(url)
     except httpx.InvalidURL:

@@ -10,8 +10,10 @@ from bibtexparser.middlewares.names import split_multiple_persons_names
 from bibtexparser.model import Block, Entry, ParsingFailedBlock, String
 
 from streamad.errors import RecordError, StreamadError
-from streamad.formats.entries import converted, digest, first, make_record, person, tidy
-from streamad.formats.source import Source
+from streamad.formats import scopus, wos
+from streamad.formats.contacts import with_correspondence
+from streamad.formats.entries import citation_id, converted, first, make_record, person, tidy
+from streamad.formats.source import Source, read_whole
 from streamad.names import repair
 from streamad.records import Incoming, Record, Slot, limits
 from streamad.records.coercion import split_at_semicolons
@@ -22,12 +24,19 @@ logging.getLogger("bibtexparser").setLevel(logging.CRITICAL)
 
 _VENUES = ("journal", "journaltitle", "booktitle", "eventtitle", "school", "institution", "series")
 _NOT_PAPERS = ("set", "xdata", "control", "ieeetranbstctl")
+# Scopus writes names such as "funding_text 1".
+_FIELD_NAME = re.compile(r"[\w:.+/-]+(?:[^\S\n]+[\w:.+/-]+)*")
+_WOS_ID = re.compile(r"(?:WOS|ISI|MEDLINE|SCIELO|KJD|RSCI|BIOSIS|BCI|ZOOREC|INSPEC|CSCD):\S+")
+_WOS_FIELDS = {"C1": "affiliation", "OI": "orcid-numbers", "EM": "author-email"}
 _MARK = re.compile(r'\\.|[{}"#]', re.DOTALL)
 _COMMENTED_OUT = re.compile(r"(?m)^[ \t]*%[ \t%]*(?:@|[\w-]+[ \t]*=|\}[ \t]*$|$).*")
 
 
 def read(source: Source, format: str) -> Iterator[Incoming]:
-    text = _COMMENTED_OUT.sub("", _whole(source).decode(errors="surrogateescape"))
+    """Each entry that is a paper."""
+    text = _COMMENTED_OUT.sub(
+        "", read_whole(source.name, source.chunks, "BibTeX").decode(errors="surrogateescape")
+    )
     blocks = [_despite_repeats(b) for b in parse_string(text, parse_stack=[]).blocks]
     if text.strip() and "@" not in text:
         raise StreamadError(f"{source.name} has no BibTeX entry; check --format")
@@ -44,20 +53,8 @@ def read(source: Source, format: str) -> Iterator[Incoming]:
             yield converted(where, raw, partial(_to_record, strings, entries), block)
 
 
-def _whole(source: Source) -> bytearray:
-    whole = bytearray()
-    for chunk in source.chunks:
-        whole += chunk
-        if len(whole) > limits.MAX_PAGE_BYTES:
-            limit = f"{limits.MAX_PAGE_BYTES:,}"
-            raise StreamadError(
-                f"{source.name}: BibTeX is limited to {limit} bytes; split the file"
-            )
-    return whole
-
-
 def _despite_repeats(block: Block) -> Block:
-    """An entry that repeats a key or a field is still a paper."""
+    """The entry inside a block that failed only by repeating a key or a field."""
     while isinstance(block, ParsingFailedBlock) and block.ignore_error_block is not None:
         block = block.ignore_error_block
     return block
@@ -76,6 +73,7 @@ def _pieces(value: str) -> Iterator[str]:
 
 
 def _expanded(value: str, strings: dict[str, str]) -> str:
+    """A value with its ``@string`` names replaced and its pieces joined."""
     text = ""
     for piece in _pieces(value):
         text += piece[1:-1] if piece.startswith(("{", '"')) else strings.get(piece.lower(), piece)
@@ -88,13 +86,14 @@ def _fields(entry: Entry, strings: dict[str, str]) -> dict[str, str]:
     fields: dict[str, str] = {}
     for field in entry.fields:
         value = str(field.value)
-        if not re.fullmatch(r"[\w:.+/-]+", field.key) or _runs_on(value):
+        if not _FIELD_NAME.fullmatch(field.key) or _runs_on(value):
             raise RecordError("not valid BibTeX; a comma between two fields is missing")
         fields.setdefault(field.key.lower(), _expanded(value, strings))
     return fields
 
 
 def _runs_on(value: str) -> bool:
+    """Whether a value holds the next field too, for want of a comma."""
     depth, quoted = 0, False
     for mark in re.finditer(r'\\.|[{}"=]', value) if "=" in value else ():
         depth += (mark[0] == "{") - (mark[0] == "}")
@@ -115,14 +114,27 @@ def _to_record(strings: dict[str, str], entries: dict[str, Entry], entry: Entry)
     def one(*names: str) -> str:
         return _plain(first(fields.get(name, "") for name in names))
 
+    def lines(name: str) -> str:
+        return "\n".join(map(_plain, fields.get(name, "").split("\n")))
+
     title, year = one("title"), find_year(one("year", "date"))
     authors = [_author(n) for n in split_multiple_persons_names(tidy(fields.get("author", "")))]
     keywords = one("keywords", "keyword", "author_keywords")
     url, doi = (re.sub(r"\\url|[\\{}]", "", fields.get(name, "")) for name in ("url", "doi"))
-    # A citation key is unique only in its own file.
-    fingerprint = digest([title or one("author"), str(year)])[:8]
+    id, alias_id = citation_id("bibtex", entry.key, title or one("author"), year), ""
+    cited: list[str] = []
+    if own := _WOS_ID.fullmatch(one("unique-id") or entry.key.strip()):
+        id, alias_id = own[0].replace("ISI:", "WOS:"), id
+        authors = wos.with_details(authors, {tag: lines(name) for tag, name in _WOS_FIELDS.items()})
+        cited = wos.references(lines("cited-references"))
+        keywords = f"{keywords};{one('keywords-plus')}"
+    elif one("source") == "Scopus":
+        places = split_at_semicolons(one("affiliations", "affiliation"))
+        contact = one("correspondence_address", "correspondence_address1")
+        authors = with_correspondence(scopus.with_affiliations(authors, "", places), contact)
+        cited = scopus.references(one("references"))
     return make_record(
-        f"bibtex:{entry.key}#{fingerprint}" if entry.key else "",
+        id,
         title=title,
         authors=authors,
         venue=one(*_VENUES),
@@ -132,10 +144,13 @@ def _to_record(strings: dict[str, str], entries: dict[str, Entry], entry: Entry)
         doi=doi or (url if "doi.org/" in url else ""),
         language=one("language", "langid"),
         urls=[url],
+        references=cited,
+        alias_id=alias_id,
     )
 
 
 def _plain(latex: str) -> str:
+    """The text that this LaTeX prints."""
     if not _is_text(latex):
         raise RecordError("a string that the entry uses is not UTF-8; try --encoding")
     latex = re.sub(r"(?<!\\)~", " ", latex)
@@ -160,6 +175,7 @@ def _author(name: str) -> Slot:
 
 
 def _is_one_group(text: str) -> bool:
+    """Whether one pair of braces encloses the whole text."""
     depth = 0
     for at, character in enumerate(text):
         depth += (character == "{") - (character == "}")

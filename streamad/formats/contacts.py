@@ -1,4 +1,4 @@
-"""Gives e-mail addresses and affiliations, which sources list apart, to the right author."""
+"""Finds the e-mail addresses inside affiliations and correspondence notes, and their owners."""
 
 import re
 from collections import Counter
@@ -6,6 +6,7 @@ from collections import Counter
 from anyascii import anyascii
 from msgspec.structs import replace
 
+from streamad.formats.byline import Byline
 from streamad.records import Slot
 from streamad.records.addresses import ADDRESS, addresses_in
 
@@ -35,27 +36,18 @@ def move_emails(authors: tuple[Slot, ...]) -> tuple[Slot, ...]:
     )
 
 
-def position_of(name: str, authors: list[Slot]) -> int | None:
-    """The one author that ``name`` can be, in either order and with or without full given names."""
-    words = _words(name)
-    surnames = {word for word in words if len(word) > 1}
-    near = [at for at, author in enumerate(authors) if surnames & set(_surname(author))]
-    if len(near) > 1:
-        near = [at for at in near if _fits(set(words), authors[at])]
-    return near[0] if len(near) == 1 else None
-
-
 def with_correspondence(authors: list[Slot], address: str) -> list[Slot]:
     """Apply Scopus's ``name; place; email: address``, which may repeat for several authors."""
-    authors, name = list(authors), ""
+    if not address:
+        return authors
+    byline, name = Byline(authors), ""
     for part in address.split(";")[:60]:
         if email := ADDRESS.search(part):
-            if (at := position_of(name, authors)) is not None:
-                authors[at] = replace(authors[at], email=email[0])
+            byline.add(byline.position_of(name), email=email[0])
             name = ""
         else:
             name = name or part
-    return authors
+    return byline.authors
 
 
 def _words(text: str) -> list[str]:
@@ -68,13 +60,8 @@ def _surname(author: Slot) -> list[str]:
     return [word for word in _words(author.name) if len(word) > 1][-1:]
 
 
-def _fits(words: set[str], author: Slot) -> bool:
-    surname = _surname(author)
-    given = [word for word in _words(author.name) if word not in surname]
-    return bool(given) and given[0][0] in {word[0] for word in words - set(surname)}
-
-
 def _names(email: str, author: Slot) -> bool:
+    """Whether the address holds the start of this author's surname."""
     local = "".join(_words(email.partition("@")[0]))
     return any(len(word) > 1 and word[:5] in local for word in _surname(author))
 

@@ -42,6 +42,7 @@ _STATES = ("ALLOWED", "DELETED", "DISABLED")
 
 
 def recognises(item: dict[str, Any]) -> bool:
+    """Whether this is a CORE article, output or work."""
     if item.keys() & {"venue", "fulltext", "updated_at"}:
         return False
     named = "coreId" in item and "id" not in item
@@ -51,6 +52,7 @@ def recognises(item: dict[str, Any]) -> bool:
 
 
 def to_record(item: dict[str, Any]) -> Record:
+    """The item's record."""
     # Works and outputs are numbered apart, so one number can mean two papers.
     scheme = "core-work" if item.keys() & _WORK_FIELDS else "core"
     id = prefixed(scheme, text(item, "coreId") or text(item, "id")) or text(item, "oai")

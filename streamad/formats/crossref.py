@@ -22,10 +22,12 @@ _DATES = ("issued", "published", "published-print", "published-online", "posted"
 
 
 def recognises(item: dict[str, Any]) -> bool:
+    """Whether this is a Crossref work."""
     return "authors" not in item and ("DOI" in item or {"author", "issued"} <= item.keys())
 
 
 def to_record(work: dict[str, Any]) -> Record:
+    """The item's record."""
     dates = (values(work, field, "date-parts") for field in _DATES)
     return make_record(
         prefixed("doi", text(work, "DOI").lower()),

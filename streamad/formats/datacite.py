@@ -5,6 +5,7 @@ from typing import Any
 from streamad.formats.entries import (
     find_doi,
     first,
+    having,
     known_time,
     labels,
     make_record,
@@ -20,16 +21,18 @@ from streamad.records.dates import find_year
 
 
 def recognises(item: dict[str, Any]) -> bool:
+    """Whether this is a DataCite DOI."""
     wrapped = "authors" not in item and bool(text(item, "attributes", "doi"))
-    return wrapped or ("creators" in item and "authors" not in item)
+    return wrapped or ("creators" in item and not item.keys() & {"authors", "itemType"})
 
 
 def to_record(item: dict[str, Any]) -> Record:
+    """The item's record."""
     work = item["attributes"] if isinstance(item.get("attributes"), dict) else item
     doi = find_doi(text(work, "doi") or text(item, "id"))
-    abstracts = _having(work, "descriptions", "descriptionType", "Abstract")
-    cited = _having(work, "relatedIdentifiers", "relationType", "References", "Cites")
-    main_titles = _having(work, "titles", "titleType", "")
+    abstracts = having(work, "descriptions", "descriptionType", "abstract")
+    cited = having(work, "relatedIdentifiers", "relationType", "references", "cites")
+    main_titles = having(work, "titles", "titleType", "")
     return make_record(
         prefixed("doi", doi),
         title=text(main_titles, "title") or first(labels(work, "titles", "title")),
@@ -45,10 +48,6 @@ def to_record(item: dict[str, Any]) -> Record:
         urls=texts(work, "url"),
         updated_at=known_time(text(work, "updated")),
     )
-
-
-def _having(data: Any, field: str, key: str, *wanted: str) -> list[Any]:
-    return [item for item in values(data, field) if text(item, key) in wanted]
 
 
 def _creator(creator: dict[str, Any]) -> Slot:

@@ -26,6 +26,7 @@ _HOMONYM_NUMBER = re.compile(r" \d{4}$")
 
 
 def read(source: Source, format: str) -> Iterator[Incoming]:
+    """Each publication. The pages of people are left out."""
     for entry in split(source, ("dblp", "dblpperson"), _KINDS):
         if not _PERSON_PAGE.match(entry.raw):
             yield entry.incoming(_to_record)

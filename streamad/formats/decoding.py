@@ -45,7 +45,7 @@ def check_encoding(encoding: str) -> str:
 
 
 def to_utf8(chunks: Iterable[bytes], name: str, encoding: str = "") -> Iterator[bytes]:
-    """A byte-order mark decides, then ``encoding``, then what the file declares.
+    """The chunks as UTF-8. A byte-order mark decides, then ``encoding``, then what is declared.
 
     Lines whose encoding stays unknown are passed on as they are, for the reader to refuse.
     """
@@ -69,12 +69,13 @@ def to_utf8(chunks: Iterable[bytes], name: str, encoding: str = "") -> Iterator[
 
 
 def prepend(head: bytes, rest: Iterable[bytes]) -> Iterator[bytes]:
+    """The chunks, with the start that was taken from them put back."""
     yield head
     yield from rest
 
 
 def _wide(head: bytes) -> str:
-    """UTF-16 without a mark shows as a NUL in every other byte."""
+    """The byte order of UTF-16 without a mark, which shows as a NUL in every other byte."""
     even, odd = head[0:64:2].count(0), head[1:64:2].count(0)
     if max(even, odd) > len(head[:64]) // 4 and not min(even, odd):
         return "utf-16-be" if even else "utf-16-le"
@@ -82,6 +83,7 @@ def _wide(head: bytes) -> str:
 
 
 def _declared(head: bytes) -> str:
+    """The code page that an XML declaration or a JabRef comment names, unless it is UTF."""
     found = _DECLARED.match(head[:1024])
     try:
         codec = check_encoding((found[1] or found[2]).decode()) if found else ""
@@ -138,7 +140,10 @@ def is_utf8(data: bytes) -> bool:
 
 
 def _repaired(chunks: Iterable[bytes], name: str, declared: str) -> Iterator[bytes]:
-    """Valid UTF-8 wins even over a declaration, which editors do not update when they save."""
+    """The chunks, with lines that are not UTF-8 recoded from the declared or a guessed code page.
+
+    Valid UTF-8 wins even over a declaration, which editors do not update when they save.
+    """
     guessing, warned = True, False
     for chunk in _whole_characters(chunks):
         if chunk.isascii():
@@ -160,7 +165,7 @@ def _repaired(chunks: Iterable[bytes], name: str, declared: str) -> Iterator[byt
 
 
 def _is_western(chunk: bytes) -> bool:
-    """Real text has the odd formula or old mojibake, so one sign in twenty is let pass."""
+    """Whether bytes read as Windows-1252. One odd sign in twenty, as in a formula, is let pass."""
     signs = len(_NOT_WESTERN.findall(chunk)) + len(_PLAINLY_UTF8.findall(chunk))
     return signs * 20 <= len(re.findall(rb"[\x80-\xff]+", chunk))
 

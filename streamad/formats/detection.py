@@ -2,41 +2,52 @@
 
 import re
 
-from streamad.errors import StreamadError
 from streamad.formats.json_files import looks_like_json
+from streamad.formats.other_formats import UnknownFormatError, refuse_text
 from streamad.formats.source import Source
 
 _XML = {
-    "oai_dc": rb"<(?:[\w.-]+:)?OAI-PMH[\s>]|<(?:\w+:)?record\b[^<>]*>\s*<(?:\w+:)?header\b",
+    "oai": rb"<(?:[\w.-]+:)?OAI-PMH[\s>]|<(?:\w+:)?record\b[^<>]*>\s*<(?:\w+:)?header\b",
     "pubmed": rb"<(?:Pubmed(?:Book)?Article|MedlineCitation)(?:Set)?[\s/>]",
     "dblp": rb"<dblp(?:person)?[\s/>]|<(?:article|in(?:proceedings|collection)|proceedings|book"
     rb"|\w+thesis|www|data)\s[^<>]*\bkey\s*=",
+    "endnote": rb"<xml>\s*<records\b|<record>\s*<(?:database|ref-type|rec-number|contributors)\b",
+    "mods": rb"<(?:\w+:)?mods(?:Collection)?[\s>]",
+    "dim": rb"<(?:\w+:)?dim[\s>]",
+    "xoai": rb"<(?:\w+:)?metadata\b[^<>]*lyncode\.com/xoai",
+    "datacite_xml": rb"<(?:\w+:)?resource\b[^<>]*(?:datacite\.org|openaire\.eu)/"
+    rb"|<(?:\w+:)?creatorName\b",
 }
-_RIS = re.compile(rb"(?m)^[ \t]*TY {1,3}- ")
-_BIBTEX = re.compile(rb"(?m)^[ \t]*@[A-Za-z]+[ \t]*[{(]")
+# An abstract may quote another format, so the one whose mark comes first is taken.
+_TAGGED = {
+    "ris": rb"(?m)^[ \t]*TY {1,3}- ",
+    "bibtex": rb"(?m)^[ \t]*@[A-Za-z]+[ \t]*[{(]",
+    "medline": rb"(?m)^[ \t]*PMID ?- ?\d",
+    "wos": rb"(?m)^(?:FN .*\n+VR \d|PT [A-Z] *\n+[A-Z][A-Z0-9] )",
+}
+_COMPRESSED = re.compile(r"\.(?:gz|xz|bz2|zst)$")
 
 
 def detect(source: Source) -> str:
-    """A format's name, or ``json`` for any kind of JSON."""
+    """A format's name, or ``json`` for any kind of JSON. Raises UnknownFormatError."""
     head = source.head.lstrip()
-    name = source.name.lower().removesuffix(".gz")
+    name = _COMPRESSED.sub("", source.name.lower())
     if head.startswith(b"<"):
         for format, pattern in _XML.items():
             if re.search(pattern, head):
                 return format
     if head.startswith((b"{", b"[")) and looks_like_json(head):
         return "json"
-    ris, bibtex = _RIS.search(head), _BIBTEX.search(head)
     if not (name.endswith((".csv", ".tsv")) and _is_table(source)):
-        if ris and not (bibtex and bibtex.start() < ris.start()):
-            return "ris"
-        if bibtex:
-            return "bibtex"
+        marks = [(m.start(), f) for f, mark in _TAGGED.items() if (m := re.search(mark, head))]
+        if marks:
+            return min(marks)[1]
         if looks_like_json(head) or name.endswith((".jsonl", ".ndjson")):
             return "json"
+    refuse_text(source.name, head)
     if not head.startswith(b"<") and _is_table(source):
         return "csv"
-    raise StreamadError(f"{source.name}: {_advice(head, name)}")
+    raise UnknownFormatError(source.name, _advice(head, name))
 
 
 def _is_table(source: Source) -> bool:
@@ -46,12 +57,8 @@ def _is_table(source: Source) -> bool:
 
 
 def _advice(head: bytes, name: str) -> str:
-    if re.match(rb"(?i)<!doctype html|<html", head):
-        return "this is a web page, not records; the download may have failed"
     if head.startswith(b"<"):
-        return "this XML is not OAI-PMH, PubMed or DBLP"
-    if head.startswith(b"PMID-"):
-        return "this is PubMed's text format; export XML, or RIS from a reference manager"
+        return "this XML is of no kind that is read; --help lists them under --format"
     if name.endswith(".json"):
         return "this is not JSON: it must begin with { or [, with no comment or title above"
     if name.endswith((".csv", ".tsv")):

@@ -11,6 +11,7 @@ from urllib.parse import unquote
 from msgspec.structs import replace
 
 from streamad.errors import RecordError
+from streamad.formats.author_lists import people_in
 from streamad.formats.contacts import move_emails
 from streamad.formats.decoding import UNKNOWN_ENCODING, is_utf8
 from streamad.records import Incoming, Record, Slot, limits
@@ -40,6 +41,7 @@ def converted(where: str, raw: bytes, convert: Callable[[T], Record], entry: T) 
 
 
 def oversized(where: str, start: bytes, size: int, limit: int = 0) -> Incoming:
+    """A rejected entry that was too large, with only its start kept."""
     return Incoming(
         start[: limits.KEPT_BYTES], where, too_large(size, limit or limits.MAX_ENTRY_BYTES)
     )
@@ -62,15 +64,19 @@ def make_record(
     urls: Iterable[str] = (),
     updated_at: str = "",
     locator: Sequence[str] = (),
+    alias_id: str = "",
+    was_unidentified: bool = False,
 ) -> Record:
     """A tidy record. Without an ``id`` it gets one made from its content.
 
     ``locator``, such as volume and page, tells apart two editorials of one author in one year.
+    ``alias_id`` is the id that an earlier release gave the entry. ``was_unidentified`` says that,
+    failing one, it was made from the content.
     """
     record = Record(
         id=id.strip(),
         title=without_markup(title),
-        authors=move_emails(tuple(authors)),
+        authors=tuple(authors),
         venue=without_markup(venue),
         year=year,
         abstract=without_markup(abstract),
@@ -83,7 +89,24 @@ def make_record(
         urls=tuple(url for url in distinct(urls) if url.startswith(("http://", "https://"))),
         updated_at=updated_at,
     )
-    return record if record.id else replace(record, id=_content_id(record, locator))
+    if was_unidentified and not alias_id and (record.doi or record.title):
+        alias_id = _content_id(record, ())
+    id = record.id or _content_id(record, locator)
+    people = tuple(each for slot in record.authors for each in _one_person_each(slot))
+    return replace(
+        record, id=id, authors=move_emails(people), alias_id="" if alias_id == id else alias_id
+    )
+
+
+def _one_person_each(slot: Slot) -> list[Slot]:
+    """The slot or, if it lists several people, one for each. Whose its details are is not known."""
+    names = [] if slot.organisation else people_in(slot.name)
+    return [Slot(name) for name in names] or [slot]
+
+
+def citation_id(scheme: str, key: str, title: str, year: int | None) -> str:
+    """An id from a citation key, which is unique only in its own file."""
+    return f"{scheme}:{key}#{digest([title, str(year)])[:8]}" if key else ""
 
 
 def _content_id(record: Record, locator: Sequence[str]) -> str:
@@ -113,6 +136,7 @@ def person(
     email: str = "",
     organisation: bool = False,
 ) -> Slot:
+    """A tidy author. Without a ``name`` it is made from the parts."""
     given, family = tidy(given), tidy(family)
     name = tidy(name) or tidy(f"{given} {family} {suffix}")
     # A family name that stands alone is, as a rule, a whole name in the wrong field.
@@ -123,16 +147,24 @@ def person(
     )
 
 
+def managed_name(name: str) -> Slot:
+    """An author as reference managers write one: a comma at the end marks an organisation."""
+    return person(name.rstrip(","), organisation=name.find(",") == len(name) - 1 > 0)
+
+
 def tidy(text: str) -> str:
+    """The text in one line and one Unicode form, without control characters."""
     text = " ".join((text if text.isprintable() else _CONTROL.sub("", text)).split())
     return text if text.isascii() else unicodedata.normalize("NFC", text)
 
 
 def distinct(texts: Iterable[str]) -> tuple[str, ...]:
+    """The tidy texts that are not empty, each once, in order."""
     return tuple(dict.fromkeys(filter(None, map(tidy, texts))))
 
 
 def without_markup(text: str) -> str:
+    """The tidy text without HTML or JATS tags and entities."""
     if "<" in text:
         text = _TAG.sub(" ", _INLINE_TAG.sub("", text))
     if "&" in text:
@@ -141,6 +173,7 @@ def without_markup(text: str) -> str:
 
 
 def prefixed(scheme: str, key: str) -> str:
+    """``scheme:key``, or an empty string if there is no key."""
     return f"{scheme}:{key.strip()}" if key.strip() else ""
 
 
@@ -151,11 +184,13 @@ def find_doi(text: str) -> str:
 
 
 def find_orcid(text: str) -> str:
+    """The first ORCID in a text, bare and with its hyphens."""
     found = _ORCID.search(text)
     return "-".join(found.groups()).upper() if found else ""
 
 
 def first(texts: Iterable[str]) -> str:
+    """The first text that is not blank, or an empty string."""
     return next((text for text in texts if text.strip()), "")
 
 
@@ -178,17 +213,24 @@ def values(data: Any, *path: str) -> Iterator[Any]:
 
 
 def texts(data: Any, *path: str) -> list[str]:
+    """The texts and numbers at ``path``, as text."""
     found = (value for value in values(data, *path) if type(value) in (str, int, float))
     return [value if type(value) is str else str(value).removesuffix(".0") for value in found]
 
 
 def text(data: Any, *path: str) -> str:
+    """The first text or number at ``path``, or an empty string."""
     return first(texts(data, *path))
 
 
 def labels(data: Any, field: str, *keys: str) -> list[str]:
     """The items of a list that holds either strings, or objects named by one of ``keys``."""
     return [text(item) or first(text(item, k) for k in keys) for item in values(data, field)]
+
+
+def having(data: Any, field: str, key: str, *wanted: str) -> list[Any]:
+    """The objects in a list whose ``key`` is one of these lower-case words, in any case."""
+    return [item for item in values(data, field) if text(item, key).lower() in wanted]
 
 
 def slots(data: Any, field: str) -> list[dict[str, Any]]:

@@ -46,12 +46,13 @@ def split_values(source: Source) -> Iterator[bytes]:
 
 
 def _stray(text: bytearray) -> Iterator[bytes]:
+    """Text between two values, which is passed on so that it is rejected by name."""
     if kept := bytes(text).strip(b", \t\n\x1a\0"):
         yield kept
 
 
 def _extend(buffer: bytearray, source: Source, unfinished: int) -> bool:
-    """At least doubles an unfinished string, so that scanning it again stays linear overall."""
+    """Read on, if there is more. An unfinished string at least doubles, so rescans stay linear."""
     if len(buffer) > limits.MAX_PAGE_BYTES:
         raise StreamadError(
             f"{source.name}: one JSON object is larger than {limits.MAX_PAGE_BYTES:,} bytes; "

@@ -7,11 +7,11 @@ import re
 import sys
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
-from itertools import islice
 from pathlib import Path
 from typing import BinaryIO
 
-import msgspec
+import orjson
+from more_itertools import chunked
 
 from streamad.errors import UsageError
 from streamad.records.addresses import without_addresses
@@ -36,6 +36,7 @@ def check_output(path: str, inputs: Iterable[str] = ()) -> None:
 
 
 def check_writable(path: str) -> None:
+    """Raise UsageError unless a file can be created at ``path``."""
     target = Path(path).resolve()
     if target.is_dir():
         raise UsageError(f"{path} is a folder; name a file")
@@ -77,18 +78,19 @@ def replacing(path: str) -> Iterator[BinaryIO]:
 def _write(file: BinaryIO, extension: str, rows: Iterable[Row]) -> int:
     if extension != ".jsonl":
         file.write(_table([COLUMNS], extension))
-    count, remaining = 0, iter(rows)
-    while batch := [_without_email(r) if "@" in r[2] else r for r in islice(remaining, 5000)]:
+    count = 0
+    for batch in chunked((_without_email(r) if "@" in r[2] else r for r in rows), 5000):
         count += len(batch)
         if extension == ".jsonl":
             objects = [dict(zip(COLUMNS, row, strict=True)) for row in batch]
-            file.write(msgspec.json.Encoder().encode_lines(objects))
+            file.write(b"".join([orjson.dumps(each) + b"\n" for each in objects]))
         else:
             file.write(_table([*map(_inert, batch)] if extension == ".csv" else batch, extension))
     return count
 
 
 def _table(rows: Sequence[Sequence[object]], extension: str) -> bytes:
+    """The rows as CSV or TSV. TSV that needs no quotes takes a faster way."""
     if extension == ".csv":
         text = io.StringIO()
         csv.writer(text).writerows(rows)
@@ -104,6 +106,8 @@ def _table(rows: Sequence[Sequence[object]], extension: str) -> bytes:
 
 
 class _Lines(list[str]):
+    """A list that the CSV writer can write to, one item for each row."""
+
     def write(self, line: str) -> None:
         self.append(line)
 
@@ -113,6 +117,7 @@ def _without_email(row: Row) -> Row:
 
 
 def _inert(row: Row) -> Row:
+    """The row with no cell that a spreadsheet would run."""
     return _as_text(row[0]), row[1], _as_text(row[2]), row[3], row[4]
 
 

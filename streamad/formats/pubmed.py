@@ -17,14 +17,27 @@ _DELETIONS = ("DeleteCitation", "DeleteDocument")
 
 
 def read(source: Source, format: str) -> Iterator[Incoming]:
+    """Each article and deletion. A deletion has no date, so takes that of the file's articles."""
     wrapped = b"<Pubmed" in source.head
     papers = ("PubmedArticle", "PubmedBookArticle") if wrapped else ("MedlineCitation",)
+    newest = ""
+
+    def convert(element: Element) -> Record:
+        nonlocal newest
+        record = _to_record(element)
+        newest = max(newest, record.updated_at)
+        return record
+
     for entry in split(source, _ROOTS, papers + _DELETIONS):
         if entry.tag in papers or entry.size > len(entry.raw):
-            yield entry.incoming(_to_record)
+            yield entry.incoming(convert)
             continue
+        end_of_day = newest and f"{newest[:10]}T23:59:59.000000Z"
         for pmid in re.findall(rb"<PMID\b[^<>]*>\s*(\d+)", entry.raw):
-            yield Incoming(record_json(Record(f"pmid:{pmid.decode()}", deleted=True)), entry.where)
+            deletion = Record(
+                f"pmid:{pmid.decode()}", updated_at=end_of_day, deleted=True, lasting=True
+            )
+            yield Incoming(record_json(deletion), entry.where)
 
 
 def _to_record(entry: Element) -> Record:
@@ -62,6 +75,7 @@ def _to_record(entry: Element) -> Record:
 
 
 def _find(element: Element, *tags: str) -> Element:
+    """The first child with one of these tags, or else the element itself."""
     return next((child for child in element if child.tag in tags), element)
 
 
@@ -70,6 +84,8 @@ def _authors(article: Element) -> list[Slot]:
     whole_book = article.find("ArticleTitle") is None
     lists = article.findall("AuthorList") or (article.findall("Book/AuthorList") * whole_book)
     listed = [a for found in lists if found.get("Type") != "editors" for a in found.iter("Author")]
+    # A misspelt name that an erratum corrected stays in the list, marked as not valid.
+    listed = [author for author in listed if author.get("ValidYN") != "N"]
     # Until 2013 only the first author's affiliation was kept, on the article.
     shared = contents(article, "Affiliation")
     return [_author(author, [] if at else shared) for at, author in enumerate(listed)]

@@ -4,18 +4,17 @@ import re
 from collections import defaultdict
 from collections.abc import Iterator
 
-from msgspec.structs import replace
-
 from streamad.errors import StreamadError
-from streamad.formats.contacts import position_of, with_correspondence
+from streamad.formats.byline import Byline
+from streamad.formats.contacts import with_correspondence
 from streamad.formats.entries import (
     converted,
     find_doi,
     find_orcid,
     first,
     make_record,
+    managed_name,
     oversized,
-    person,
 )
 from streamad.formats.source import Source
 from streamad.records import Incoming, Record, Slot, limits
@@ -29,6 +28,7 @@ _MOST_NOTES = 200
 
 
 def read(source: Source, format: str) -> Iterator[Incoming]:
+    """Each entry, from its TY line to its ER line."""
     lines: list[bytes] = []
     where, size, seen = "", 0, False
     for number, text, length in source.lines():
@@ -82,8 +82,7 @@ def _to_record(raw: bytes) -> Record:
         return first(n.removeprefix(label) for n in tags["N1"] if n.startswith(label))
 
     names = [name for value in tags["AU"] for name in value.split("\n")]
-    # EndNote marks an organisation with a comma at its end.
-    authors = [person(n.rstrip(","), organisation=n.find(",") == len(n) - 1 > 0) for n in names]
+    authors = [managed_name(name) for name in names]
     authors = with_correspondence(_with_notes(authors, tags), note("Correspondence Address:"))
     cited = note("References:").split("\n") + tags["CR"]
     cited += [value for value in tags["M1"] if re.search(r"\(\d{4}\w?\)\.", value)]
@@ -107,28 +106,29 @@ def _to_record(raw: bytes) -> Record:
 
 
 def _with_notes(authors: list[Slot], tags: dict[str, list[str]]) -> list[Slot]:
-    """Ovid says whose each address and ORCID is. Other addresses are used when it is plain."""
-    for name, orcid in _OVID_ORCID.findall(" ".join(tags["AI"]))[:_MOST_NOTES]:
-        if (at := position_of(name, authors)) is not None:
-            authors[at] = replace(authors[at], orcid=find_orcid(orcid))
+    """Add addresses and ORCIDs. Ovid says whose each is; others are used when that is plain."""
+    if not (tags["AI"] or tags["AD"]):
+        return authors
+    byline = Byline(authors)
+    named = _OVID_ORCID.findall(" ".join(tags["AI"]))[:_MOST_NOTES]
+    byline.add_orcids((name, find_orcid(orcid)) for name, orcid in named)
     unowned = []
     for address in tags["AD"][:_MOST_NOTES]:
         owned = re.match(r"([^:,]{1,60},[^:,]{1,60})(?::|,(?= \S+@\S+$))(.*)", address, re.DOTALL)
-        if owned and (at := position_of(owned[1], authors)) is not None:
-            authors[at] = _at_address(authors[at], owned[2])
+        if owned and (at := byline.position_of(owned[1])) is not None:
+            _add_address(byline, at, owned[2])
         else:
             unowned += address.split("\n")
     if len(authors) == 1:
         for address in unowned:
-            authors[0] = _at_address(authors[0], address)
+            _add_address(byline, 0, address)
     elif len(unowned) == 1 and tags["DB"] == ["Scopus"]:
         # Scopus lists every author's affiliation once, so a single one is everybody's.
-        return [_at_address(author, ADDRESS.sub("", unowned[0])) for author in authors]
-    return authors
+        for at in range(len(authors)):
+            byline.add(at, ADDRESS.sub("", unowned[0]))
+    return byline.authors
 
 
-def _at_address(author: Slot, address: str) -> Slot:
+def _add_address(byline: Byline, at: int, address: str) -> None:
     email = found[0] if (found := ADDRESS.search(address)) else ""
-    place = " ".join(ADDRESS.sub("", address).split()).strip(" ,;")
-    places = (*author.affiliations, place) if place else author.affiliations
-    return replace(author, affiliations=places, email=author.email or email)
+    byline.add(at, ADDRESS.sub("", address), email)

@@ -18,10 +18,13 @@ _SHORT_NAME = re.compile(r"[^,()]{1,60} (?:-?[^\W\d]{1,2}\.)+")
 
 
 def recognises(columns: list[str]) -> bool:
+    """Whether these columns are those of a Scopus export."""
     return bool({"eid", "authorsid", "authorswithaffiliations"} & set(columns))
 
 
 def to_record(row: Row) -> Record:
+    """The record in one row."""
+
     def cell(*columns: str) -> str:
         # Placeholders of Scopus, and of R when it saves an export again.
         text = row.get(*columns)
@@ -29,7 +32,7 @@ def to_record(row: Row) -> Record:
 
     authors = _authors(cell("authors"), cell("authorfullnames"))
     places = split_at_semicolons(cell("affiliations"))
-    authors = _with_affiliations(authors, cell("authorswithaffiliations"), places)
+    authors = with_affiliations(authors, cell("authorswithaffiliations"), places)
     keywords = ";".join([cell("authorkeywords"), cell("indexkeywords", "indexedkeywords")])
     return make_record(
         prefixed("scopus", cell("eid")),
@@ -39,7 +42,7 @@ def to_record(row: Row) -> Record:
         year=table_year(cell("year")),
         abstract=cell("abstract"),
         keywords=split_at_semicolons(keywords),
-        references=_references(cell("references")),
+        references=references(cell("references")),
         doi=cell("doi"),
         repository="Scopus",
         language=cell("languageoforiginaldocument"),
@@ -61,8 +64,11 @@ def _authors(short: str, full: str) -> list[Slot]:
     return [person(found[1] if (found := _ROTATED.fullmatch(n)) else n) for n in names]
 
 
-def _with_affiliations(authors: list[Slot], cell: str, places: list[str]) -> list[Slot]:
-    """Only commas part an author's affiliations, so the paper's own list shows where each ends."""
+def with_affiliations(authors: list[Slot], cell: str, places: list[str]) -> list[Slot]:
+    """Give each author those of the paper's ``places`` that their entry in ``cell`` holds.
+
+    Only commas part an author's affiliations, so the paper's own list shows where each ends.
+    """
     entries = split_at_semicolons(cell)
     if len(entries) != len(authors):
         entries = [""] * len(authors)
@@ -82,12 +88,12 @@ def _places_in(entry: str, places: list[str]) -> list[str]:
     return own or ([entry[name.end() :]] if name else [])
 
 
-def _references(cell: str) -> list[str]:
-    """Newer exports put semicolons between a reference's authors too."""
-    references, names = [], []
+def references(cell: str) -> list[str]:
+    """The references in a cell. Newer exports put semicolons between their authors too."""
+    cited, names = [], []
     for part in split_at_semicolons(cell):
         names.append(part)
         if not _SHORT_NAME.fullmatch(part):
-            references.append("; ".join(names))
+            cited.append("; ".join(names))
             names = []
-    return references
+    return cited

@@ -1,15 +1,9 @@
-"""One input file as a stream of UTF-8, whatever its compression and encoding."""
+"""One input file as a stream of UTF-8, whatever its encoding."""
 
-import importlib
-import io
-import lzma
 import re
-import sys
-import zlib
-from collections.abc import Callable, Iterator
-from contextlib import ExitStack, contextmanager
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
-from typing import Any, BinaryIO, NamedTuple, cast
+from typing import NamedTuple
 
 from streamad.errors import StreamadError
 from streamad.formats.decoding import prepend, to_utf8
@@ -18,18 +12,10 @@ from streamad.records import limits
 CHUNK_BYTES = 2**18
 
 _JSON_LINE = re.compile(rb'\{ ?"[^\n]*\}\n')
-_COMPRESSED = {b"\x1f\x8b": "gzip", b"\xfd7zXZ": "lzma", b"BZh9": "bz2"}
-_OTHER_FILES = {
-    b"PK\x03\x04": "a zip archive or a spreadsheet; unpack it, or save it as CSV",
-    b"\xd0\xcf\x11\xe0": "an Excel or Word file; save it as CSV",
-    b"%PDF": "a PDF; give its metadata in a supported format",
-    b"PAR1": "a Parquet file; save it as JSON Lines or CSV",
-    b"\x28\xb5\x2f\xfd": "compressed with zstd; unpack it, or use gzip",
-}
 
 
 class Line(NamedTuple):
-    """``size`` is larger than ``text`` when the line was over the limit and only its start kept."""
+    """A numbered line. ``size`` exceeds ``text`` if it was over the limit, and so was cut."""
 
     number: int
     text: bytes
@@ -38,7 +24,7 @@ class Line(NamedTuple):
 
 @dataclass(frozen=True)
 class Source:
-    """``head`` is the start of the text, for detection. ``chunks`` is all of it, to read once."""
+    """A file's text. ``head`` is its start, for detection; ``chunks`` is all, to be read once."""
 
     name: str
     head: bytes
@@ -75,27 +61,15 @@ def _joined(number: int, parts: list[bytes], size: int, limit: int) -> Line:
     return Line(number, text if size <= limit else text[: limits.KEPT_BYTES], size)
 
 
-@contextmanager
-def open_source(
-    path: str, encoding: str = "", on_bytes: Callable[[int], None] | None = None
-) -> Iterator[Source]:
-    """``-`` is standard input. ``on_bytes`` is told the size of each piece read from the file."""
-    name = "stdin" if path == "-" else path
-    with ExitStack() as stack:
-        try:
-            file = sys.stdin.buffer if path == "-" else stack.enter_context(open(path, "rb"))
-        except OSError as error:
-            raise StreamadError(f"cannot read {name}: {error.strerror}") from None
-        yield source_of(name, _unpacked(_raw(file, on_bytes), name), encoding)
-
-
 def source_of(name: str, chunks: Iterator[bytes], encoding: str = "") -> Source:
+    """The text of these bytes, decoded as ``to_utf8`` does."""
     text = to_utf8(chunks, name, encoding)
-    head = _take(text, CHUNK_BYTES)
+    head = take(text, CHUNK_BYTES)
     return Source(name, head, prepend(head, text))
 
 
-def _take(chunks: Iterator[bytes], size: int) -> bytes:
+def take(chunks: Iterator[bytes], size: int) -> bytes:
+    """The next chunks, joined, until they have ``size`` bytes or end."""
     taken = bytearray()
     while len(taken) < size and (chunk := next(chunks, None)) is not None:
         taken += chunk
@@ -105,47 +79,12 @@ def _take(chunks: Iterator[bytes], size: int) -> bytes:
     return bytes(taken)
 
 
-def _raw(file: BinaryIO, on_bytes: Callable[[int], None] | None) -> Iterator[bytes]:
-    # read1 does not wait for a pipe to fill the chunk.
-    while chunk := cast(io.BufferedReader, file).read1(CHUNK_BYTES):
-        if on_bytes:
-            on_bytes(len(chunk))
-        yield chunk
-
-
-def _unpacked(chunks: Iterator[bytes], name: str) -> Iterator[bytes]:
-    head = next(chunks, b"")
-    chunks = prepend(head, chunks)
-    if codec := next((c for magic, c in _COMPRESSED.items() if head.startswith(magic)), None):
-        chunks = _decompressed(chunks, name, codec)
-        head = _take(chunks, CHUNK_BYTES)
-        chunks = prepend(head, chunks)
-    for magic, advice in _OTHER_FILES.items():
-        if head.startswith(magic):
-            raise StreamadError(f"{name} is {advice}")
-    if head[257:263] in (b"ustar\0", b"ustar "):
-        raise StreamadError(f"{name} is a tar archive; unpack it, and name the files in it")
-    return chunks
-
-
-def _decompressed(chunks: Iterator[bytes], name: str, codec: str) -> Iterator[bytes]:
-    opener = importlib.import_module(codec).open
-    try:
-        with opener(_ChunkFile(chunks)) as file:
-            while chunk := file.read1(CHUNK_BYTES):
-                yield chunk
-    except (EOFError, OSError, zlib.error, lzma.LZMAError):
-        message = f"{name}: the compressed data is cut short or damaged; fetch it again"
-        raise StreamadError(message) from None
-
-
-class _ChunkFile(io.RawIOBase):
-    def __init__(self, chunks: Iterator[bytes]) -> None:
-        self._chunks = chunks
-        self._held = memoryview(b"")
-
-    def readinto(self, buffer: Any) -> int:
-        self._held = self._held or memoryview(next(self._chunks, b""))
-        size = min(len(buffer), len(self._held))
-        buffer[:size], self._held = self._held[:size], self._held[size:]
-        return size
+def read_whole(name: str, chunks: Iterable[bytes], kind: str) -> bytes:
+    """All the bytes, for a ``kind`` of file that cannot be read piece by piece."""
+    whole = bytearray()
+    for chunk in chunks:
+        whole += chunk
+        if len(whole) > limits.MAX_PAGE_BYTES:
+            limit = f"{limits.MAX_PAGE_BYTES:,}"
+            raise StreamadError(f"{name}: {kind} is limited to {limit} bytes; split the file")
+    return bytes(whole)

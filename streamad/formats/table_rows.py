@@ -10,10 +10,14 @@ from streamad.formats.source import Line
 from streamad.records import limits
 from streamad.records.parsing import too_large
 
+_MISSING = {"", "na", "n/a", "n.a.", "#n/a", "<na>", "nan", "null", "none", "\\n", "-", "?"}
+
 csv.field_size_limit(max(csv.field_size_limit(), limits.MAX_ENTRY_BYTES))
 
 
 class TableRow(NamedTuple):
+    """One row as it was read: its first line's number, its bytes, and its cells or its problem."""
+
     number: int
     raw: bytes
     cells: list[str]
@@ -31,18 +35,28 @@ class Row:
         """The first of these columns that is filled."""
         return next((self._first[column] for column in columns if column in self._first), "")
 
+    def known(self, *columns: str) -> str:
+        """The first of these columns that holds more than a mark for a missing value."""
+        return next((cell for c in columns if not is_missing(cell := self._first.get(c, ""))), "")
+
     def matching(self, pattern: str) -> list[str]:
         """Every filled cell whose column's whole name matches, from left to right."""
         matches = re.compile(pattern).fullmatch
         return [cell for column, cell in self.cells if cell and matches(column)]
 
 
+def is_missing(cell: str) -> bool:
+    """Whether a cell is empty, or holds what R, pandas, Excel or SQL write for no value."""
+    return cell.strip().lower() in _MISSING
+
+
 def column_name(header: str) -> str:
-    """DSpace's ``dc.title[en]`` is ``dctitle``."""
+    """A header's lower-case letters and digits. DSpace's ``dc.title[en]`` is ``dctitle``."""
     return re.sub(r"\[.*\]$|[\W_]", "", header.strip()[:200].lower())
 
 
 def split_rows(lines: Iterator[Line], delimiter: str) -> Iterator[TableRow]:
+    """Each row, which may span several lines."""
     again: deque[Line] = deque()
     while True:
         taken: list[Line] = []
@@ -64,6 +78,7 @@ def _reader(texts: Iterator[str], delimiter: str, strict: bool) -> Iterator[list
 
 
 def _feed(lines: Iterator[Line], again: deque[Line], taken: list[Line]) -> Iterator[str]:
+    """The lines for one row, first those to be read ``again``. Each is noted in ``taken``."""
     size = 0
     while line := again.popleft() if again else next(lines, None):
         taken.append(line)
@@ -78,6 +93,7 @@ def _text(line: Line) -> str:
 
 
 def _leniently(line: Line, delimiter: str) -> TableRow:
+    """One line that strict CSV refuses, as a row if its meaning is plain."""
     if line.size >= limits.MAX_ENTRY_BYTES:
         problem = too_large(line.size, limits.MAX_ENTRY_BYTES)
         return TableRow(line.number, line.text[: limits.KEPT_BYTES], [], problem)

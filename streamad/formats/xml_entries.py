@@ -33,7 +33,7 @@ class CutShortError(StreamadError):
 
 
 class XmlEntry(NamedTuple):
-    """``size`` is larger than ``raw`` when the entry was over the limit and only its start kept."""
+    """One element as bytes. ``size`` exceeds ``raw`` if it was over the limit, and so was cut."""
 
     tag: str
     where: str
@@ -41,6 +41,7 @@ class XmlEntry(NamedTuple):
     size: int
 
     def incoming(self, convert: Callable[[Element], Record]) -> Incoming:
+        """The entry's record, or the reason why it has none."""
         if self.size > limits.MAX_ENTRY_BYTES:
             return oversized(self.where, self.raw, self.size)
         return converted(self.where, self.raw, lambda raw: convert(parse(raw)), self.raw)
@@ -79,13 +80,16 @@ class _Scanner:
         return self._line
 
     def take(self, end: int) -> tuple[bytes, int]:
+        """End the entry, and return its bytes and its size."""
         raw, self._kept = bytes(self._buffer[self._kept : end]), None
         return self._start or raw, self._dropped + len(raw)
 
     def header_follows(self) -> bool:
+        """Whether OAI-PMH's <header> comes next."""
         return bool(_HEADER.match(self._buffer, self._at))
 
     def _find(self, pattern: re.Pattern[bytes]) -> re.Match[bytes] | None:
+        """The pattern's next match, reading on until no unfinished tag could come before it."""
         while True:
             found = pattern.search(self._buffer, self._at)
             safe = len(self._buffer) - (0 if self._ended else 2 * _LONGEST_TAG)
@@ -98,6 +102,7 @@ class _Scanner:
             self._read()
 
     def _read(self) -> None:
+        """Drop the bytes that are no longer needed, and add the next chunk."""
         cut = self._at if self._kept is None else self._kept
         if self._kept is not None and (self._start or self._at - cut > limits.MAX_ENTRY_BYTES):
             self._start = self._start or bytes(self._buffer[cut : cut + limits.KEPT_BYTES])
@@ -140,11 +145,11 @@ def split(source: Source, roots: Collection[str], names: Collection[str]) -> Ite
     if in_root or current:
         raise CutShortError(f"{source.name}: the XML is cut short; fetch or save it again")
     if not seen:
-        raise StreamadError(f"{source.name} has no <{next(iter(roots))}>; check --format")
+        raise StreamadError(f"{source.name} has no <{next(iter(names))}>; check --format")
 
 
 def parse(raw: bytes) -> Element:
-    """Tags keep their prefixes, as the root that declares them is not at hand."""
+    """One entry's tree. Tags keep their prefixes, as the root that declares them is not at hand."""
     raw = raw.translate(_TO_SPACES, _FORBIDDEN.translate(None, b"\x0b\x0c"))
     raw = raw.replace(b"\xef\xbf\xbe", b"").replace(b"\xef\xbf\xbf", b"")
     if b"&" in raw:
@@ -163,6 +168,7 @@ def parse(raw: bytes) -> Element:
 
 
 def _character(found: re.Match[bytes]) -> bytes:
+    """An ampersand or a character reference in a form that the parser accepts."""
     if found[0].startswith(b"<"):
         return found[0]
     if found[3]:
@@ -173,7 +179,16 @@ def _character(found: re.Match[bytes]) -> bytes:
         return b"&amp;"
     code = int(found[1]) if found[1] else int(found[2], 16)
     allowed = 32 <= code < 0xD800 or 0xE000 <= code <= 0xFFFD or 0x10000 <= code <= 0x10FFFF
-    return b"&#%d;" % code if allowed else b" " if 9 <= code <= 13 else b""
+    if code in (10, 13):
+        return b"\n"
+    return b"&#%d;" % code if allowed else b" " if 9 <= code <= 12 else b""
+
+
+def without_prefixes(root: Element) -> Element:
+    """The same tree, with each tag's namespace prefix removed."""
+    for element in root.iter():
+        element.tag = element.tag.rpartition(":")[2]
+    return root
 
 
 def content(element: Element | None) -> str:
@@ -182,4 +197,5 @@ def content(element: Element | None) -> str:
 
 
 def contents(element: Element, path: str) -> list[str]:
+    """The text of each element at ``path``."""
     return [content(found) for found in element.iterfind(path)]

@@ -8,10 +8,12 @@ from streamad.records.coercion import split_at_semicolons
 
 
 def recognises(columns: list[str]) -> bool:
+    """Whether these columns are those of a Zotero export."""
     return {"key", "itemtype"} <= set(columns)
 
 
 def to_record(row: Row) -> Record:
+    """The record in one row."""
     extra = row.get("extra").partition("DOI:")[2]
     return make_record(
         prefixed("zotero", row.get("key")),

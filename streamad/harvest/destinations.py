@@ -15,7 +15,7 @@ Deliver = Callable[[list[Incoming]], None]
 
 @contextmanager
 def to_topic(settings: Settings) -> Iterator[Deliver]:
-    """Rejected entries go too, and become dead letters."""
+    """Deliver to the records topic. Rejected entries go too, and become dead letters."""
     from streamad.kafka.address import require_brokers
     from streamad.kafka.publishing import Publisher
 
@@ -31,6 +31,8 @@ def to_topic(settings: Settings) -> Iterator[Deliver]:
 
 @contextmanager
 def to_stdout() -> Iterator[Deliver]:
+    """Deliver the records to standard output."""
+
     def deliver(page: list[Incoming]) -> None:
         sys.stdout.buffer.write(_lines(page, rejected=False))
         sys.stdout.buffer.flush()
@@ -64,7 +66,7 @@ def _append(file: BinaryIO, data: bytes) -> None:
 
 
 def _mend_last_line(file: BinaryIO) -> None:
-    """A harvest that was killed may leave half a record. Its page will be fetched again."""
+    """Remove the half of a record that a killed harvest left. Its page will be fetched again."""
     size = file.seek(0, os.SEEK_END)
     file.seek(max(0, size - limits.MAX_RECORD_BYTES))
     last = file.read().rpartition(b"\n")[2]

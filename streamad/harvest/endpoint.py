@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import UTC, datetime
 from email.utils import parsedate_to_datetime
 from time import monotonic, sleep
@@ -11,7 +11,7 @@ from typing import NamedTuple
 import httpx
 
 from streamad.errors import StreamadError, UsageError
-from streamad.formats.oai_dc import Envelope, read_reply
+from streamad.formats.oai import Envelope, read_reply
 from streamad.formats.source import source_of
 from streamad.formats.xml_entries import CutShortError
 from streamad.records import Incoming, limits
@@ -30,11 +30,15 @@ class RefusedError(StreamadError):
 
 
 class Reply(NamedTuple):
+    """One whole answer: its records, and what it says around them."""
+
     entries: list[Incoming]
     envelope: Envelope
 
 
 class _TryAgainError(Exception):
+    """A request failed in a way that may pass. ``wait`` is the pause that was asked for."""
+
     def __init__(self, cause: str, wait: float | None = None, refused: bool = False) -> None:
         super().__init__(cause)
         self.wait, self.refused = wait, refused
@@ -56,6 +60,8 @@ def split_url(url: str) -> tuple[httpx.URL, dict[str, str]]:
 
 @dataclass(frozen=True)
 class Endpoint:
+    """An OAI-PMH endpoint, with how patiently to ask it. ``tell`` shows the user a message."""
+
     client: httpx.Client
     url: httpx.URL
     timeout: float
@@ -68,7 +74,7 @@ class Endpoint:
         return str(self.url.copy_with(userinfo=b"", query=None, fragment=None))
 
     def ask(self, arguments: dict[str, str], page: int = 1) -> Reply:
-        """Raises OaiError for an OAI-PMH error; ``noRecordsMatch`` is an empty reply."""
+        """The reply to a request. An OAI-PMH error raises OaiError; ``noRecordsMatch`` is empty."""
         failures = waits = 0
         while True:
             try:
@@ -83,6 +89,13 @@ class Endpoint:
                     raise kind(f"{self.name}: {error}; run this again later to resume") from None
                 self.tell(f"{error}; trying again in {wait:.0f} s")
                 sleep(wait)
+
+    def describe(self, verb: str) -> Envelope:
+        """What Identify or ListMetadataFormats says, or nothing: a harvest can do without them."""
+        try:
+            return replace(self, retries=min(self.retries, 1)).ask({"verb": verb}).envelope
+        except StreamadError:
+            return Envelope()
 
     def _once(self, arguments: dict[str, str], page: int) -> Reply:
         url = self.url.copy_merge_params(arguments)
@@ -118,6 +131,7 @@ class Endpoint:
         )
 
     def _body(self, response: httpx.Response) -> Iterator[bytes]:
+        """A reply's bytes, within the limits of size and time."""
         size, deadline = 0, monotonic() + _TIMEOUTS_PER_REPLY * self.timeout
         for chunk in response.iter_bytes():
             size += len(chunk)
@@ -132,6 +146,7 @@ class Endpoint:
 
 
 def _retry_after(response: httpx.Response) -> float | None:
+    """The seconds that the Retry-After header asks for, given as a number or as a date."""
     value = response.headers.get("Retry-After", "").strip()
     if re.fullmatch(r"[0-9]{1,9}(\.[0-9]+)?", value):
         return float(value)

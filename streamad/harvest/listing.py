@@ -2,12 +2,14 @@
 
 import hashlib
 from collections.abc import Iterator
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 
 import msgspec
 
 from streamad.errors import StreamadError
-from streamad.formats.oai_dc import OaiError
+from streamad.formats.oai import OaiError
+from streamad.formats.oai_metadata import richest_first
+from streamad.harvest.choosing import PLAIN, richest_page
 from streamad.harvest.endpoint import Endpoint, RefusedError, Reply
 from streamad.harvest.saved_point import SavedPoint
 from streamad.records import Incoming
@@ -21,6 +23,8 @@ _DAY, _SECOND = len("2024-01-31"), len("2024-01-31T12:00:00")
 
 
 class _Stamp(msgspec.Struct):
+    """The fields of a record that the saved point needs."""
+
     id: str
     updated_at: str = ""
 
@@ -36,7 +40,7 @@ class _Walk:
     repeated_pages: int = 0
 
     def goes_in_circles(self, token: str, marks: list[str]) -> bool:
-        """A repeated token alone is no loop: some endpoints keep the position on their side."""
+        """Note a page, and say whether the list loops. A repeated token alone is no loop."""
         repeated_token = token in self.tokens
         self.tokens.add(token)
         if not self.seen.issuperset(marks):
@@ -54,7 +58,8 @@ class _Walk:
 
 def pages(endpoint: Endpoint, point: SavedPoint) -> Iterator[list[Incoming]]:
     """Each page's new entries. Deliver them and then save ``point``, which is by then past them."""
-    width = _datestamp_width(endpoint)
+    # Every endpoint must accept days, so they also serve when Identify is broken.
+    width = _SECOND if "hh" in endpoint.describe("Identify").granularity else _DAY
     first = _first_request(point, width)
     if "until" in first and first.get("from", "") > first["until"]:
         return
@@ -62,7 +67,7 @@ def pages(endpoint: Endpoint, point: SavedPoint) -> Iterator[list[Incoming]]:
     number = restarts = 0
     while True:
         number += 1
-        reply = _page(endpoint, point.token, first, number)
+        reply = _page(endpoint, point, first, number)
         if reply is None:
             # The order of a list is not defined, so only its beginning is a safe place to go on.
             restarts = 1 if walk.seen - earlier else restarts + 1
@@ -95,17 +100,9 @@ def pages(endpoint: Endpoint, point: SavedPoint) -> Iterator[list[Incoming]]:
             return
 
 
-def _datestamp_width(endpoint: Endpoint) -> int:
-    """Every endpoint must accept days, so they also serve when Identify is broken."""
-    try:
-        once = replace(endpoint, retries=min(endpoint.retries, 1))
-        granularity = once.ask({"verb": "Identify"}).envelope.granularity
-    except StreamadError:
-        return _DAY
-    return _SECOND if "hh" in granularity else _DAY
-
-
 def _first_request(point: SavedPoint, width: int) -> dict[str, str]:
+    """The arguments that begin the list, with dates of at most ``width`` characters."""
+
     def datestamp(moment: str, time_of_day: str) -> str:
         if not moment or width == _DAY:
             return moment[:_DAY]
@@ -117,7 +114,6 @@ def _first_request(point: SavedPoint, width: int) -> dict[str, str]:
         width = _DAY
     arguments = {
         "verb": "ListRecords",
-        "metadataPrefix": "oai_dc",
         "set": selection.set,
         "from": datestamp(start, "T00:00:00"),
         "until": datestamp(selection.until, "T23:59:59"),
@@ -125,12 +121,32 @@ def _first_request(point: SavedPoint, width: int) -> dict[str, str]:
     return {name: value for name, value in arguments.items() if value}
 
 
-def _page(endpoint: Endpoint, token: str, first: dict[str, str], number: int) -> Reply | None:
-    """None if the endpoint no longer knows the token, which not all say in the proper way."""
-    if not token:
-        return endpoint.ask(first, number)
+def _first_page(endpoint: Endpoint, point: SavedPoint, first: dict[str, str], number: int) -> Reply:
+    """The list's first page. If ``point`` has no metadata format yet, this chooses it."""
+    if not point.metadata_prefix:
+        point.metadata_prefix, reply = richest_page(endpoint, first)
+        endpoint.tell(f"the metadata format is {point.metadata_prefix}")
+        return reply
     try:
-        return endpoint.ask({"verb": "ListRecords", "resumptionToken": token}, number)
+        return endpoint.ask(first | {"metadataPrefix": point.metadata_prefix}, number)
+    except OaiError as error:
+        if error.code != "cannotDisseminateFormat":
+            raise
+        offered = ", ".join(richest_first(endpoint.describe("ListMetadataFormats").formats))
+        raise StreamadError(
+            f"{endpoint.name} does not offer {point.metadata_prefix}; "
+            f"give --metadata-prefix one of: {offered or PLAIN}"
+        ) from None
+
+
+def _page(
+    endpoint: Endpoint, point: SavedPoint, first: dict[str, str], number: int
+) -> Reply | None:
+    """The next page, or None if the endpoint refuses the token, in whatever way it says so."""
+    if not point.token:
+        return _first_page(endpoint, point, first, number)
+    try:
+        return endpoint.ask({"verb": "ListRecords", "resumptionToken": point.token}, number)
     except (OaiError, RefusedError):
         return None
 
@@ -144,6 +160,7 @@ def _note(point: SavedPoint, entry: Incoming, mark: str) -> bool:
 
 
 def _advance(point: SavedPoint, width: int, finished: bool) -> None:
+    """Keep the records at the newest date and, if the list is finished, begin the next there."""
     # Not simply the time of this harvest: an endpoint that indexes overnight shows a record only
     # hours after its datestamp. And not past that time, for what changed while we were listing.
     since = min(point.newest, point.began or point.newest)[:width]

@@ -32,6 +32,7 @@ def under_stored_ids(
 
 
 def _is_same_paper(record: Record, other: Record) -> bool:
+    """Whether ``other``, which is stored under the record's alias, is a version of the record."""
     if other.alias_id == record.id:
         return True
     if record.deleted:
@@ -41,6 +42,8 @@ def _is_same_paper(record: Record, other: Record) -> bool:
         return False
     if _words(record.title) != _words(other.title):
         return False
+    if not record.title:
+        return [slot.name for slot in record.authors] == [slot.name for slot in other.authors]
     # Two journals may each have an "Editorial" under one identifier.
     ours, theirs = (
         {word for slot in each.authors for word in _words(slot.name) if len(word) > 1}

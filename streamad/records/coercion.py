@@ -18,6 +18,7 @@ _ENTITY_OR_SEMICOLON = re.compile(r"&#?\w{1,10};|(;)")
 
 
 def coerce_record(data: Any) -> Record:
+    """The record that a JSON value means. Raises RecordError if a field has no clear meaning."""
     if not isinstance(data, dict):
         raise RecordError(f"a record must be a JSON object, not {_kind(data)}")
     fields: dict[str, Any] = {field: _text(data.get(field), field) for field in _TEXTS}
@@ -25,10 +26,11 @@ def coerce_record(data: Any) -> Record:
     return Record(
         id=_id(data.get("id")),
         authors=_authors(data.get("authors")),
-        year=_year(data.get("year")),
-        updated_at=_updated_at(data.get("updated_at")),
+        year=coerce_year(data.get("year")),
+        updated_at=coerce_updated_at(data.get("updated_at")),
         deleted=_flag(data.get("deleted"), "deleted"),
         alias_id=alias if isinstance(alias := data.get("alias_id"), str) else "",
+        lasting=data.get("lasting") is True,
         **fields,
     )
 
@@ -122,7 +124,8 @@ def _slot(value: Any, position: int) -> Slot:
     )
 
 
-def _year(value: Any) -> int | None:
+def coerce_year(value: Any) -> int | None:
+    """The year in a number or a date, or None if it stands for an unknown one."""
     # Sources write 0, -1 and 9999, or words such as "in press", for a year that they do not know.
     if value is None or (type(value) in (int, float) and (-1 <= value < 1000 or value == 9999)):
         return None
@@ -133,7 +136,8 @@ def _year(value: Any) -> int | None:
     raise RecordError('"year" must be a year or a date, such as 2019 or "2019-03-04"')
 
 
-def _updated_at(value: Any) -> str:
+def coerce_updated_at(value: Any) -> str:
+    """The timestamp for a date in any spelling, or an empty string for none."""
     if value is None or (isinstance(value, str) and not value.strip()):
         return ""
     if type(value) not in (str, int, float):

@@ -39,7 +39,7 @@ def just_after(moment: str) -> str:
 
 
 class _AmbiguousError(Exception):
-    pass
+    """A date could have its day or its month first."""
 
 
 def _from_number(number: float) -> datetime:

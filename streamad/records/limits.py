@@ -10,10 +10,17 @@ Files are read entry by entry, so this is also the most that a compressed file c
 """
 
 MAX_PAGE_BYTES = 256 * 2**20
-"""What is read whole, decompressed: an OAI-PMH reply, a JSON API page, a BibTeX file.
+"""What is read whole, decompressed: an OAI-PMH reply, a JSON API page, a BibTeX file, a
+spreadsheet, a zip that is not a file of its own.
 
 Real pages hold up to a few thousand records.
 """
+
+MAX_CELLS = 20_000_000
+"""Rows times columns of one sheet, which is held in memory with its empty cells."""
+
+MAX_PACKING = 6
+"""Layers of archives and compression around a file. A .tar.gz has two."""
 
 MAX_AUTHORS = 50_000
 """The longest real author list has about 15,000 names."""

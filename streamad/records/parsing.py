@@ -4,22 +4,25 @@ A reason never quotes the record's text, since reasons are logged and the text m
 """
 
 import json
+from collections.abc import Callable
+from contextlib import suppress
 from itertools import accumulate
 from typing import Any
 
 import msgspec
+import orjson
 from msgspec.structs import replace
 
 from streamad.errors import RecordError
 from streamad.records import limits
-from streamad.records.coercion import coerce_record, printed_name
-from streamad.records.dates import timestamp
+from streamad.records.coercion import coerce_record, coerce_updated_at, coerce_year, printed_name
 from streamad.records.record import Incoming, Record, Slot
 
 _decode_exact = msgspec.json.Decoder(Record).decode
-_decode_any = msgspec.json.Decoder().decode
 _encode = msgspec.json.Encoder().encode
 _NOT_STRUCTURE = bytes(set(range(256)) - set(b'[]{}"'))
+_DIGITS_AS_ZEROS = bytes.maketrans(b"123456789", b"000000000")
+_LONG_NUMBER = b"0" * 19
 _STEP = {ord("["): 1, ord("{"): 1, ord("]"): -1, ord("}"): -1}
 
 
@@ -57,16 +60,31 @@ def record_json(record: Record) -> bytes:
 
 
 def too_large(size: int, limit: int = limits.MAX_RECORD_BYTES) -> str:
+    """The reason given for a record or an entry of this size."""
     return f"the record has {size:,} bytes, and the limit is {limit:,}; shorten its full text"
 
 
 def load_json(value: bytes) -> Any:
     """Any JSON value, or a RecordError. NaN, which pandas writes for a missing value, is null."""
     _check_nesting(value)
+    # orjson would round a whole number past 64 bits, and two ids could become one.
+    if _LONG_NUMBER not in value.translate(_DIGITS_AS_ZEROS):
+        with suppress(orjson.JSONDecodeError):
+            return orjson.loads(value)
+    return _load_unusual(value)
+
+
+def dump_json(value: Any, convert: Callable[[Any], Any] | None = None) -> bytes:
+    """Any value as JSON. ``convert`` gives a JSON type for others, or raises TypeError."""
     try:
-        return _decode_any(value)
-    except (msgspec.MsgspecError, ValueError):
-        pass
+        return orjson.dumps(value, default=convert)
+    except orjson.JSONEncodeError:
+        # Whole numbers past 64 bits, sets, decimals and keys that are not text.
+        return msgspec.json.encode(value, enc_hook=convert)
+
+
+def _load_unusual(value: bytes) -> Any:
+    """What orjson does not read: NaN, long numbers, a byte-order mark. Else says what is wrong."""
     try:
         loaded = json.loads(value.decode("utf-8-sig"), parse_constant=_constant)
         _encode(loaded)
@@ -83,18 +101,17 @@ def load_json(value: bytes) -> Any:
 
 
 def _constant(name: str) -> None:
+    """Read NaN as null, and refuse Infinity."""
     if name != "NaN":
         raise OverflowError
 
 
 def _normalised(record: Record) -> Record:
+    """A record of the right types, with its year, date and names as coercion would leave them."""
     if record.year is not None and not 1000 <= record.year <= 2199:
-        return coerce_record(_decode_any(_encode(record)))
+        record = replace(record, year=coerce_year(record.year))
     if record.updated_at:
-        try:
-            record = replace(record, updated_at=timestamp(record.updated_at))
-        except ValueError:
-            return coerce_record(_decode_any(_encode(record)))
+        record = replace(record, updated_at=coerce_updated_at(record.updated_at))
     for slot in record.authors:
         if not slot.name or slot.name.isspace():
             return replace(record, authors=tuple(map(_named, record.authors)))
@@ -106,6 +123,7 @@ def _named(slot: Slot) -> Slot:
 
 
 def _check_nesting(value: bytes) -> None:
+    """Refuse JSON that is nested past the limit, without parsing it."""
     if value.count(b"{") + value.count(b"[") <= limits.MAX_NESTING:
         return
     marks = value.replace(b"\\\\", b"").replace(b'\\"', b"").translate(None, _NOT_STRUCTURE)

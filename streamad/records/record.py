@@ -19,7 +19,8 @@ class Record(Struct, frozen=True, omit_defaults=True, gc=False):
     """A validated record. ``updated_at`` is empty or ``YYYY-MM-DDTHH:MM:SS.ffffffZ``.
 
     That one fixed-width UTC form makes text order the same as time order. ``alias_id`` is another
-    id that a store may have the paper under; see ``aliases``.
+    id that a store may have the paper under; see ``aliases``. A ``lasting`` deletion without a
+    date is undone only by a version later than the one that it withdrew.
     """
 
     id: str
@@ -38,6 +39,7 @@ class Record(Struct, frozen=True, omit_defaults=True, gc=False):
     updated_at: str = ""
     deleted: bool = False
     alias_id: str = ""
+    lasting: bool = False
 
 
 class Incoming(Struct, frozen=True, gc=False):

@@ -138,8 +138,9 @@ def _revise(
             continue
         digest = _digest(record)
         updated_at = record.updated_at or (head.updated_at if head else "")
-        if updated_at and record.deleted and not record.updated_at and head and not head.deleted:
-            # A deletion without a date outranks the version that it withdraws, should that return.
+        lasts = record.deleted and record.lasting and not record.updated_at
+        if lasts and updated_at and head and not head.deleted:
+            # The deletion outranks the version that it withdraws, should that be read again.
             updated_at = just_after(updated_at)
         if head is None or digest != head.digest:
             # Each version counts, so that revisions do not depend on how records were batched.

@@ -2,13 +2,17 @@
 
 import gzip
 import json
+import re
 import subprocess
 import sys
+from itertools import islice
 from pathlib import Path
 
 import pytest
 
 import streamad
+from streamad.cli.inputs import Inputs
+from streamad.cli.run import _Reading
 from tests.support.pipeline import paper, papers
 
 EXAMPLES = Path(__file__).parents[2] / "examples"
@@ -132,3 +136,14 @@ def test_a_model_can_be_trained_on_corrections(cli, tmp_path):
     subprocess.run([sys.executable, "-m", "streamad", *train], cwd=tmp_path, check=True)
     cli("recluster", "--all", "--model", "mine.npz")
     assert ["reef0", "0", "Wei Zhang", people["reef0"], "pinned"] in table(cli("export").stdout)
+
+
+def test_the_progress_line_counts_what_is_stored_and_not_what_is_read_ahead(tmp_path):
+    path = tmp_path / "papers.jsonl"
+    path.write_text("".join(f'{{"id": {n}, "x": "{"x" * 1000}"}}\n' for n in range(1000, 5000)))
+    reading = _Reading(Inputs((str(path),)))
+    entries = reading.entries()
+    assert len(list(islice(entries, 3000))) == 3000
+    assert re.fullmatch(r"1,000 records, about 2[4-7]% of the input", reading.state(1000))
+    assert len(list(entries)) == 1000
+    assert reading.state(2500) == "2,500 of 4,000 records"

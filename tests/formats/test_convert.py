@@ -14,7 +14,7 @@ def convert(*arguments, text=""):
 def test_converted_records_convert_to_themselves():
     once = convert(*SAMPLES.glob("[a-z]*"))
     twice = convert("-", text=once.stdout.decode())
-    assert (once.returncode, len(once.stdout.splitlines())) == (0, 30)
+    assert (once.returncode, len(once.stdout.splitlines())) == (0, 53)
     assert twice.stdout == once.stdout
 
 

@@ -88,7 +88,7 @@ def test_pubmed_gives_an_address_only_to_the_author_whom_it_names():
     )
     assert paper.references == ("10.5555/sand.2",)
     assert (names(chapter), chapter.venue, chapter.year) == (["Mei Ito"], "Shores", 2001)
-    assert gone == [Record("pmid:103", deleted=True), Record("pmid:104", deleted=True)]
+    assert [(each.id, each.deleted) for each in gone] == [("pmid:103", True), ("pmid:104", True)]
 
 
 def test_dblp_drops_homonym_numbers_person_pages_and_editors():

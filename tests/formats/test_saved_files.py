@@ -7,6 +7,7 @@ import io
 import lzma
 
 import pytest
+import zstandard
 
 from streamad.formats import read_files, read_source
 from streamad.formats.decoding import to_utf8
@@ -26,7 +27,8 @@ SAVES = {
     "no last line end": str.rstrip,
     "gzip": lambda text: gzip.compress(text.encode()),
     "xz": lambda text: lzma.compress(text.encode(), preset=0),
-    "bzip2": lambda text: bz2.compress(text.encode()),
+    "bzip2": lambda text: bz2.compress(text.encode(), 1),
+    "zstd": lambda text: zstandard.compress(text.encode()),
 }
 
 

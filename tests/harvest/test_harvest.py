@@ -177,7 +177,7 @@ def test_a_saved_point_is_refused_for_another_set_or_from_a_newer_version(harves
     harvest("--state", str(state))
     with pytest.raises(UsageError, match="another endpoint or set"):
         harvest("--state", str(state), "--set", "even")
-    state.write_text('{"version": 2}')
+    state.write_text('{"version": 3}')
     with pytest.raises(StreamadError, match="newer"):
         harvest("--state", str(state))
 

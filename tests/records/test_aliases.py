@@ -1,4 +1,4 @@
-"""What a store does with a record's alias, and with a deletion that has no date."""
+"""What a store does with a record's alias, and with a lasting deletion."""
 
 OLD, NEW = "oai:ojs.localhost:1", "reef.example.org/oai/oai:ojs.localhost:1"
 
@@ -29,10 +29,17 @@ def test_another_paper_under_the_alias_is_left_alone(pipeline):
     assert live(pipeline) == [OLD]
 
 
-def test_only_a_later_version_brings_back_what_an_undated_deletion_withdrew(pipeline):
+def test_only_a_later_version_brings_back_what_a_lasting_deletion_withdrew(pipeline):
     old = paper(OLD, "reef", updated_at="2020-03-25")
-    for record in (old, {"id": OLD, "deleted": True}, old):
+    for record in (old, {"id": OLD, "deleted": True, "lasting": True}, old):
         pipeline.load(record)
     assert live(pipeline) == []
     pipeline.load(old | {"updated_at": "2020-03-26"})
+    assert live(pipeline) == [OLD]
+
+
+def test_a_record_that_is_sent_again_undoes_an_ordinary_deletion(pipeline):
+    old = paper(OLD, "reef", updated_at="2020-03-25")
+    for record in (old, {"id": OLD, "deleted": True}, old):
+        pipeline.load(record)
     assert live(pipeline) == [OLD]

@@ -146,3 +146,8 @@ def test_damaged_bytes_give_a_record_that_round_trips_or_a_record_error():
         accepted += 1
         assert parse_record(record_json(record)) == record
     assert 100 < accepted < 9000
+
+
+@pytest.mark.parametrize("id", [2**63, 2**64 + 1, -(2**63) - 1, 10**30 + 1])
+def test_a_whole_number_of_any_size_keeps_its_digits_as_an_id(id):
+    assert parsed(id=id, year=float("nan")).id == parsed(id=id).id == str(id)

@@ -10,7 +10,8 @@ PAGE = 3
 class OaiServer(ThreadingHTTPServer):
     """``faults`` maps the number of a ListRecords request to a function of the proper reply.
 
-    It returns the body to send, or (status, headers, body).
+    It returns the body to send, or (status, headers, body). ``formats`` has the metadata to send
+    for each prefix, or None for one that is listed and yet refused.
     """
 
     def __init__(self):
@@ -19,6 +20,8 @@ class OaiServer(ThreadingHTTPServer):
         self.now = "2020-02-01T00:00:00Z"
         self.granularity = "YYYY-MM-DDThh:mm:ssZ"
         self.records = {n: (f"2020-01-{n + 1:02}T12:00:00Z", f"Paper {n}") for n in range(10)}
+        self.formats = {"oai_dc": "<dc><title>{title}</title><creator>Ito, Mei</creator></dc>"}
+        self.identifier = "r{number}"
         self.requests, self.faults, self.tokens = [], {}, {}
 
     def __enter__(self):
@@ -35,6 +38,9 @@ class OaiServer(ThreadingHTTPServer):
     def reply(self, query):
         if query["verb"] == "Identify":
             return self.wrap(f"<Identify><granularity>{self.granularity}</granularity></Identify>")
+        if query["verb"] == "ListMetadataFormats":
+            listed = "<metadataFormat><metadataPrefix>{}</metadataPrefix></metadataFormat>"
+            return self.wrap("".join(map(listed.format, self.formats)))
         self.requests.append(query)
         return self.faults.get(len(self.requests), lambda body: body)(self.wrap(self._list(query)))
 
@@ -45,17 +51,19 @@ class OaiServer(ThreadingHTTPServer):
         if "resumptionToken" in query:
             if len(query) != 2 or query["resumptionToken"] not in self.tokens:
                 return '<error code="badResumptionToken"/>'
-            numbers = self.tokens[query["resumptionToken"]]
+            prefix, numbers = self.tokens[query["resumptionToken"]]
         else:
             widths = {len(query[bound]) for bound in ("from", "until") if bound in query}
             if len(widths) > 1 or widths - {10, len(self.granularity)}:
                 return '<error code="badArgument"/>'
+            if not self.formats.get(prefix := query["metadataPrefix"]):
+                return '<error code="cannotDisseminateFormat"/>'
             numbers = [n for n in self.records if self._selected(n, query)]
         if not numbers:
             return '<error code="noRecordsMatch"/>'
         token = f"a+b/{len(self.requests)}" if numbers[PAGE:] else ""
-        self.tokens[token] = numbers[PAGE:]
-        records = "".join(map(self._record, numbers[:PAGE]))
+        self.tokens[token] = prefix, numbers[PAGE:]
+        records = "".join(self._record(number, prefix) for number in numbers[:PAGE])
         return f"<ListRecords>{records}<resumptionToken>{token}</resumptionToken></ListRecords>"
 
     def _selected(self, number, query):
@@ -63,13 +71,14 @@ class OaiServer(ThreadingHTTPServer):
         in_set = query.get("set") != "even" or number % 2 == 0
         return in_set and query.get("from", "") <= stamp and stamp[: len(until)] <= until
 
-    def _record(self, number):
+    def _record(self, number, prefix):
         stamp, title = self.records[number]
-        header = f"<identifier>r{number}</identifier><datestamp>{stamp}</datestamp></header>"
+        identifier = self.identifier.format(number=number)
+        header = f"<identifier>{identifier}</identifier><datestamp>{stamp}</datestamp></header>"
         if title is None:
             return f'<record><header status="deleted">{header}</record>'
-        dc = f"<dc><title>{title}</title><creator>Ito, Mei</creator></dc>"
-        return f"<record><header>{header}<metadata>{dc}</metadata></record>"
+        metadata = self.formats[prefix].format(title=title)
+        return f"<record><header>{header}<metadata>{metadata}</metadata></record>"
 
 
 class _Handler(BaseHTTPRequestHandler):

@@ -1,0 +1,112 @@
+"""Excel workbooks, ``.xlsx`` and ``.xls``. Each visible sheet is read as a table."""
+
+import datetime
+import io
+import logging
+import re
+import zipfile
+from collections.abc import Iterator
+from functools import partial
+
+from python_calamine import CalamineSheet, CalamineWorkbook, PasswordError, SheetVisibleEnum
+
+from streamad.errors import StreamadError
+from streamad.formats import tables
+from streamad.formats.containers import File, naming_damage, open_zipped
+from streamad.formats.other_formats import UnknownFormatError
+from streamad.formats.source import CHUNK_BYTES, read_whole
+from streamad.formats.table_rows import TableRow
+from streamad.records import Incoming, limits
+
+log = logging.getLogger(__name__)
+
+_FILLED_CELL = re.compile(rb"""\sr\s*=\s*["']([A-Za-z]{1,9})(\d{1,12})["'][^<>/]{0,200}>""")
+_OTHER_DOCUMENTS = {
+    "word/document.xml": "a Word document; export its references as RIS or BibTeX",
+    "xl/workbook.bin": "a binary workbook (.xlsb); save it as .xlsx",
+    "META-INF/manifest.xml": "an OpenDocument file, such as .ods; save it as .xlsx or CSV",
+}
+
+
+def read_workbook(file: File, format: str) -> Iterator[Incoming]:
+    """Every entry of every sheet that has a header. Other sheets are named in a warning."""
+    data = read_whole(file.name, file.chunks, "a spreadsheet")
+    if data.startswith(b"PK"):
+        _check_xlsx(file.name, data)
+    unread, has_records = [], False
+    for sheet in _sheets(file.name, data):
+        name = f"{file.name}[{sheet.name}]"
+        layout = tables.layout_of(partial(_rows, sheet), "\t")
+        try:
+            if layout is None:
+                raise UnknownFormatError(name, tables.NO_HEADER)
+            yield from tables.read_rows(name, layout, _rows(sheet, "\t"), format)
+            has_records = True
+        except UnknownFormatError as error:
+            unread.append(error)
+    if not has_records:
+        raise UnknownFormatError(file.name, unread[0].cause if unread else "no sheet has a cell")
+    for skipped in unread:
+        log.warning("skipped %s", skipped)
+
+
+def _sheets(name: str, data: bytes) -> Iterator[CalamineSheet]:
+    """The visible sheets that are not empty, each loaded in its turn."""
+    try:
+        book = CalamineWorkbook.from_filelike(io.BytesIO(data))
+        for about in book.sheets_metadata:
+            if about.visible != SheetVisibleEnum.Visible:
+                log.warning("skipped %s[%s]: the sheet is hidden", name, about.name)
+            elif (sheet := book.get_sheet_by_name(about.name)).height:
+                yield sheet
+    except PasswordError:
+        raise StreamadError(f"{name} has a password; save it without one") from None
+    except (KeyboardInterrupt, GeneratorExit):
+        raise
+    except BaseException:  # A panic in the library's Rust is no Exception.
+        cause = "this is a damaged spreadsheet, or another Office file; save it as .xlsx or CSV"
+        raise UnknownFormatError(name, cause) from None
+
+
+def _check_xlsx(name: str, data: bytes) -> None:
+    """Refuse what would unfold past the limits, before the library loads any of it."""
+    with naming_damage(name), zipfile.ZipFile(io.BytesIO(data)) as archive:
+        for part in _OTHER_DOCUMENTS.keys() & set(archive.namelist()):
+            raise UnknownFormatError(name, f"this is {_OTHER_DOCUMENTS[part]}")
+        too_large = sum(info.file_size for info in archive.infolist()) > limits.MAX_PAGE_BYTES
+        if too_large or any(
+            _cells(name, archive, i) > limits.MAX_CELLS for i in archive.infolist()
+        ):
+            raise StreamadError(
+                f"{name}: a spreadsheet is limited to {limits.MAX_PAGE_BYTES:,} bytes unpacked, "
+                f"and a sheet to {limits.MAX_CELLS:,} cells, empty ones included; save it as CSV"
+            )
+
+
+def _cells(name: str, archive: zipfile.ZipFile, info: zipfile.ZipInfo) -> int:
+    """The number of cells from A1 to the last filled row and column of one part."""
+    columns, rows, tail = {b""}, 0, b""
+    with open_zipped(name, archive, info) as part:
+        while chunk := part.read(CHUNK_BYTES):
+            found = _FILLED_CELL.findall(tail + chunk)
+            columns.update(letters.upper() for letters, _ in found)
+            rows = max(rows, *(int(number) for _, number in found), 0)
+            tail = chunk[-256:]
+    last = max(columns, key=lambda letters: (len(letters), letters))
+    return rows * sum((letter - 64) * 26**at for at, letter in enumerate(reversed(last)))
+
+
+def _rows(sheet: CalamineSheet, delimiter: str) -> Iterator[TableRow]:
+    """Each row. A rejected one is kept as its cells with ``delimiter`` between them."""
+    for number, values in enumerate(sheet.iter_rows(), 1):
+        cells = [_text(value) for value in values]
+        yield TableRow(number, delimiter.join(cells).encode(), cells)
+
+
+def _text(value: object) -> str:
+    if isinstance(value, float) and value.is_integer():
+        # Excel keeps 15 digits, so a longer number is written as the rounded one that it is.
+        return str(int(value)) if abs(value) < 1e15 else f"{value:.14E}"
+    if isinstance(value, datetime.date):
+        return value.isoformat()
+    return str(value).replace("_x000D_", "").replace("\r\n", "\n").strip()
