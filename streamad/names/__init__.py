@@ -5,8 +5,8 @@ from streamad.names.index import NameIndex
 from streamad.names.matching import (
     AGREEMENT_FEATURES,
     agreement,
-    are_swapped,
     compatible,
+    is_swap_of,
     swapped_block,
 )
 from streamad.names.name import Name
@@ -24,12 +24,12 @@ __all__ = [
     "Name",
     "NameIndex",
     "agreement",
-    "are_swapped",
     "compatible",
     "fold",
     "fullest",
     "given_form",
     "is_latin",
+    "is_swap_of",
     "lacks_given_name",
     "parse_name",
     "parse_stored_name",

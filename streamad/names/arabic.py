@@ -10,14 +10,14 @@ SUFFIXES = word_set("""
     nejad nezhad nia niya oghli oghlu oglu ogly panah parast poor pour pur rad ullah vand yar zad
     zada zade zadeh
 """)
-LEADING_PARTS = word_set("agha haj haji mir molla poor pour pur seyed seyyed shah sheikh")
+LEADING_PARTS = word_set("agha gol haj haji mir molla poor pour pur seyed seyyed shah sheikh")
 
 _has_ending = ending_test("""
     zadeh zade zadah zada pour poor pur nejad nezhad nijad ullah ollah allah ulla uddin eddin udin
     uddeen udeen eddine edine eldin eldeen reza rida awy awi avy avi
 """)
 # The first part of a compound; or an Arabic letter, in a word that ends as Khorasani does.
-_START = re.compile(r"ab(?:d|o[uol]|ul)|m[ou]+ham|(?:[ae]l|[gk]h|q|m[ou]h).{4,}[iy]$")
+_START = re.compile(r"ab(?:d|o[uol]|ul)|m[ou]+ham|(?:[ae]l[^aeiou]|[gk]h|q|m[ou]h).{4,}[iy]$")
 _PARTS = [
     (re.compile(written), common)
     for written, common in (
@@ -27,12 +27,14 @@ _PARTS = [
         (r"^abd[aeiou]+l?(?=.{3})", "abd"),  # The article, or the next consonant in its place.
         (r"^m[ou]+ham+[ae]d", "muhamad"),
         (r"zade$", "zada"),
+        (r"(?<=rahman)e$", ""),
     )
 ]
 _LETTERS = (
     ("dj", "j"), ("zh", "j"), ("ch", "sh"), ("gh", "k"), ("q", "k"), ("w", "v"), ("ph", "f"),
     ("o", "u"), ("ee", "i"), ("ei", "ai"), ("ey", "ai"), ("e", "i"), ("y", "i"),
 )  # fmt: skip
+_PERSIAN_ENDING = re.compile("a(?:ei|ee|ie|ii|yi)$")
 _DOUBLED = re.compile(r"(.)(?=\1)")
 
 
@@ -55,6 +57,17 @@ def arabic_key(word: str) -> str:
         word, ending = word[:-2], "a"
     elif word.endswith("e"):
         word, ending = word[:-1], "e"
+    start = "y" if word.startswith("y") else ""
+    word = word.removeprefix(start)
     for written, common in _LETTERS:
         word = word.replace(written, common)
-    return _DOUBLED.sub("", word + ending)
+    return _DOUBLED.sub("", start + word + ending)
+
+
+def persian_key(surname: str) -> str:
+    """One spelling for the long vowels of a surname in -i: Noori and Nouri, Rezaei and Rezaee.
+
+    It changes less than ``arabic_key``, because surnames of many languages have this ending.
+    """
+    word = _PERSIAN_ENDING.sub("ai", surname)
+    return word.replace("oo", "u").replace("ou", "u").replace("ee", "i").replace("ey", "ei")

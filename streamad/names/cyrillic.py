@@ -8,12 +8,13 @@ _has_ending = ending_test("""
     ov ova ev eva owa ewa jew kow now koff noff roff loff eff enko yko iko jko sky ski ska skaya
     skaia skaja chuk huk yuk iuk juk yak iak jak yar iar its itc ets etc hitz vetz vich vitch witsch
     yan kiy kii kij ny nyi niy nii nyy nyj lyi liy yi skoy skoi voy voi ykh ikh yh ih naya naia
-    shaya shaia vaya vaia ailo aylo shtadt shtein shteyn ullin ullina
+    shaya shaia vaya vaia ailo aylo shtadt shtein shteyn ullin ullina chouk lyy ely toy toi tsia
+    tsya yuba iuba katch vec
 """)
 # So many languages have these endings that the rest of the word must look romanised.
 _has_shared_ending = ending_test("in ina yn yna ik yk ich ych ara")
 _ROMANISED = re.compile(
-    r"(?:kh|x|t[cz]|ii|[aeou][jy][^aeiou]|[^aeiou][jy]|^[yj][aue]|^i[au]).*[iy]na?$"
+    r"(?:kh|x|t[cz]|ii|[aeou][jy][^aeiou]|[^aeiou][jy]|^[ijy][aue][^aeiou]).*[iy]na?$|iina?$"
     r"|^kh[^aeiou]|shch|[^aeiou]y.*[iy](?:k|ch)$"
 )
 _UKRAINIAN_ENDINGS = ("ko", "uk", "ets", "ska", "yi", "sky", "shyn")
@@ -27,6 +28,7 @@ _DOUBLED = re.compile(r"(.)(?=\1)")
 _YO = re.compile(r"(?<=[^aeiou])io(?=.)")
 # The i of е and ю, or of a soft sign before them, which many romanisations leave out.
 _GLIDE = re.compile(r"ei(?=e)|i(?=e.)|(?<=[^aeiou])i(?=u.)")
+_CARONS = str.maketrans({"č": "ch", "š": "sh", "ž": "zh"})
 _SAME_ENDINGS = (("skaia", "ska"), ("of", "ov"), ("ef", "ev"))
 
 INITIALS = {
@@ -41,6 +43,11 @@ def looks_slavic(surname: str) -> bool:
     if _has_ending(surname):
         return len(surname) > 3
     return _has_shared_ending(surname) and _ROMANISED.search(surname) is not None
+
+
+def without_carons(printed: str) -> str:
+    """A surname in the scholarly transliteration, as English spells it: Šiškin is Shishkin."""
+    return printed.lower().translate(_CARONS)
 
 
 def slavic_key(word: str) -> str:

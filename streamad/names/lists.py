@@ -2,7 +2,7 @@
 
 import re
 
-from streamad.names.east_asian import SYLLABLES
+from streamad.names.east_asian import COMMONEST, SELDOM_GIVEN, SURNAMES, SYLLABLES
 from streamad.names.organisations import is_person, starts_like_person
 from streamad.names.short_forms import is_given_name
 from streamad.names.text import fold, word_set
@@ -17,13 +17,21 @@ _NOTE = re.compile(
     re.I,
 )
 # The same, but also found inside the names of organisations.
-_WEAK_NOTE = re.compile(r",? (?:for|and|with|&|für d(?:ie|as|en)|pour l[ea]|por el|pel[oa]) ", re.I)
+_WEAK_NOTE = re.compile(
+    r": |,? (?:for|and|with|&|für d(?:ie|as|en)|pour l[ea]|por el|pel[oa]) ", re.I
+)
 _GROUP = re.compile(
     r"\b(?:group|groupe|grupo|\w*gruppe|investigators|consortium|collaborat\w+|trialists|team"
-    r"|committee|network|initiative)\b|(?:study|trial|project)\W*$",
+    r"|committee|network|initiative)\b|(?:study|trial|project)\W*$"
+    r"|(?<=for )(?-i:[A-Z]{4,})\W*$",
     re.I,
 )
-_AND = re.compile(r"\s*[;；|、]\s*|,? (?:and|AND|&|und|et|och|og|и|dan|ve|/|\+) ")
+_EMPLOYER = re.compile(
+    r"\b(?:univers|institut|istitut|hospital|college\b|facult|fakult|laborator"
+    r"|school of|cent[er]{2}\b)",
+    re.I,
+)
+_AND = re.compile(r"\s*[;；|、]\s*|,? (?:and|AND|&|with|und|et|och|og|и|dan|ve|/|\+) ")
 _IBERIAN_AND = re.compile(r",? [ye] (?=(\w+) \w)")
 _COMMA = re.compile(r"\s*[,，]\s*")
 _INITIALS = re.compile(r"(?:[^\W\d_][.\- ]*){1,3}")
@@ -71,8 +79,21 @@ def first_person(text: str) -> str:
         head = text
     if (note := _WEAK_NOTE.search(head)) and _GROUP.search(head, note.end()):
         before = split_people(head[: note.start()])[0]
-        return before if _is_whole_name(before) else head
-    return split_people(head)[0]
+        if _is_whole_name(before):
+            return before
+    return _before_employer(split_people(head)[0])
+
+
+def _before_employer(text: str) -> str:
+    """The name before a comma that a group or an employer follows; else the whole text."""
+    parts = text.split(",")
+    for at, part in enumerate(parts[1:3], 1):
+        words = part.split()
+        if len(words) > 1 and words[-1] != "of" and (_GROUP.search(part) or _EMPLOYER.search(part)):
+            name = ",".join(parts[:at])
+            single = words[0] == "Universitas" and is_person(name)  # As is common in Indonesia.
+            return name if single or _is_whole_name(name) else text
+    return text
 
 
 def _mark_and(found: re.Match[str]) -> str:
@@ -113,9 +134,11 @@ def _are_people(first: str, second: str, more: bool) -> bool:
     if more or any(_is_initials(a[end]) and _is_initials(b[end]) for end in (0, -1)):
         return True
     opening, closing = fold(a[0]), fold(b[-1])
+    if fold(a[-1]) in COMMONEST and closing in COMMONEST:
+        return closing in SELDOM_GIVEN or opening not in SURNAMES
     if opening in PARTICLES | PREFIXES | IBERIAN_SURNAMES or opening in SYLLABLES:
         return False
-    if _is_initials(b[-1]) or is_given_name(closing) or closing in PARTICLES:
+    if len(closing) < 3 or _is_initials(b[-1]) or is_given_name(closing) or closing in PARTICLES:
         return False
     surname_closes = closing in IBERIAN_SURNAMES or _SURNAME_ENDING.search(closing) is not None
     if starts_like_person(first):

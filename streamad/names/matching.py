@@ -79,9 +79,15 @@ def swapped_block(name: Name) -> str:
     return f"{surname_key(last)} {name.family[0]}"
 
 
-def are_swapped(a: Name, b: Name) -> bool:
-    """Whether each name's given names are the other's surname, both written out."""
-    return not (a.initials_only or b.initials_only) and _is_reversal(a, b)
+def is_swap_of(name: Name, other: Name) -> bool:
+    """Whether ``other`` is likely to be this name with its given name and surname swapped.
+
+    It may have an initial for the surname only if the given name is an uncommon one, as in
+    Poongodi Nallathambi and N. Poongodi. James Martin is not likely to be M. James.
+    """
+    if other.initials_only and (name.east_asian or is_given_name(other.family)):
+        return False
+    return _is_reversal(name, other)
 
 
 @lru_cache(maxsize=64)
@@ -148,17 +154,17 @@ def _is_reversal(full: Name, other: Name) -> bool:
     """Whether ``other`` is ``full`` with the parts swapped, perhaps then cut to an initial."""
     if full.initials_only or not other.given:
         return False
-    if not _are_same_words(full.given, other.family.split()):
+    if not _spell_surname(full.given, other):
         return False
     if other.initials_only:
         return len(other.given) == 1 and other.given[0] == full.family[0]
-    return _are_same_words(other.given, full.family.split())
+    return _spell_surname(other.given, full)
 
 
-def _are_same_words(given: _Words, family: list[str]) -> bool:
-    """Whether given names, without their initials, spell a surname."""
-    spelled = "".join([word for word in given if len(word) > 1])
-    return surname_key(spelled) == surname_key("".join(family))
+def _spell_surname(given: _Words, name: Name) -> bool:
+    """Whether given names, without their initials, spell a name's surname or its last part."""
+    spelled = surname_key("".join([word for word in given if len(word) > 1]))
+    return spelled in (name.readings[0].surname, surname_key(name.family.replace(" ", "")))
 
 
 def _matches(x: Reading, y: Reading, by_sound: bool) -> Iterator[_Match]:

@@ -9,6 +9,7 @@ from streamad.names.text import fold, word_set
 _LETTERS = "\u3005\u3040-\u30ff\u3400-\u9fff\uac00-\ud7a3\uf900-\ufaff\U00020000-\U0003134f"
 _NATIVE = re.compile(f"[{_LETTERS}]+")
 _KANA = re.compile("[\u3040-\u30ff]+")
+_FINAL_CONSONANT = re.compile(r"(?<=[aeiou])[gb]\b")
 _LONG_SURNAMES = word_set("""
     欧阳 歐陽 司马 司馬 诸葛 諸葛 上官 司徒 皇甫 东方 令狐 慕容 夏侯 尉迟 端木
     남궁 황보 제갈 선우 독고
@@ -94,7 +95,14 @@ def _divide(name: str) -> list[Split]:
     found = [Split(givens, [spelling]) for spelling in dict.fromkeys(spellings)]
     if is_hangul(name) and given.startswith("g"):
         found.append(Split([f"k{given[1:]}".title()], spellings[:1]))
+    if is_hangul(name) and (closed := _FINAL_CONSONANT.sub(_as_spoken, given)) != given:
+        found.append(Split([closed.title()], spellings[:1]))
     return found
+
+
+def _as_spoken(consonant: re.Match[str]) -> str:
+    """The letter that names use for a syllable's last consonant: 숙 is Suk, and folds to sug."""
+    return "k" if consonant[0] == "g" else "p"
 
 
 def _encodes(text: str, charset: str) -> bool:

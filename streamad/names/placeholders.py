@@ -46,6 +46,8 @@ _TELLING = word_set("""
     placeholder dummy default redacted deleted removed pending supplied specified provided listed
     available applicable disponible disponivel informado identificado indicado angabe angaben
     lorem ipsum asdf xxx xxxx testing test
+    manager speaker investigator announced confirmed determined nescio collectif bestuur pembimbing
+    none undefined
 """)
 _FILLER = _TELLING | word_set("""
     a al and auf ble bez brak by cac da das de del dem den der des di die do du e ed een ei el en es
@@ -57,22 +59,27 @@ _FILLER = _TELLING | word_set("""
     last life managing middle family new phd research section senior site staff system technical
     visiting web your here journal jurnal ojs dspace repository account sample demo example
     information data entry found known stated recorded praca opracowanie kollegiya neizvestnyy
+    tim super special invited principal nomen asst assoc prof dauteurs n null tba tbd
     ukazan vari divers col coll kol ta m fl mfl ym vd ark andre andra dll
 """)
 _OTHER_SCRIPTS = word_set("""
-    等 等人 他 ほか 其他 不详 不詳 不明 未知 无 無 无名氏 無名氏 作者不详 作者不詳 著者不明 作者不明
-    作者 著者 编者 編者 本刊 本刊讯 本刊记者 本报记者 记者 管理员 管理者 編集者
+    等 等人 他 ほか 其他 不详 不詳 不明 未知 无 無 无名 无名氏 無名氏 作者不详 作者不詳
+    著者不明 作者不明 作者未詳 作者 著者 编者 編者 本刊 本刊讯 本刊记者
+    本报记者 记者 管理员 管理者 編集者
     외 미상 저자미상 작자미상 익명 저자 편집자 관리자
-    مجهول مؤلفمجهول غيرمعروف وآخرون آخرون المؤلف المحرر ناشناس نامعلوم نامشخص وهمکاران ودیگران
+    مجهول مؤلفمجهول غيرمعروف وآخرون آخرون المؤلف المحرر ناشناس نویسندهناشناس غيرمحدد
+    نامعلوم نامشخص وهمکاران ودیگران
     אלמוני אנונימי ואחרים לאידוע अज्ञात अन्य संपादक ไม่ปรากฏชื่อผู้แต่ง ไม่ระบุ นิรนาม และคณะ
     ανώνυμος άγνωστος κά καιάλλοι идр таін
-    khuyếtdanh vôdanh nhiềutácgiả khôngrõ vàcộngsự banbiêntập
+    khuyếtdanh vôdanh nhiềutácgiả khôngrõ chưarõ tácgiả vàcộngsự banbiêntập
 """)
 # Forms of "and others" that have no telling word.
 _AND_OTHERS = frozenset({
     "et col", "et coll", "y col", "e col", "i in", "a kol", "ta in", "m fl", "mfl", "ym", "vd",
     "ve ark", "og andre", "och andra", "dll",
 })  # fmt: skip
+# What a form with two required fields makes of an empty name.
+_DOUBLED = frozenset({"null", "n a", "tba", "tbd"})
 # Filler words that are given names too.
 _GIVEN_NAMES = word_set("ada al andra andre dan di ed ja")
 _NOT_LETTERS = str.maketrans("", "", " .,;:-()[]（）【】")
@@ -96,6 +103,9 @@ def is_filler(text: str, family: str) -> bool:
     if family not in _FILLER and " " not in family:
         return False
     words = [word for word in fold(text).split() if not word.isdigit()]
+    half = len(words) // 2
+    if words[:half] == words[half:] and " ".join(words[:half]) in _DOUBLED:
+        return True
     if " ".join(words) in _AND_OTHERS and (text[:1].islower() or words[0] == "et"):
         return True
     if not _FILLER.issuperset(words) or _TELLING.isdisjoint(words):

@@ -6,6 +6,7 @@ from itertools import islice, pairwise, product
 
 from msgspec import Struct
 
+from streamad.names.cyrillic import without_carons
 from streamad.names.east_asian import SURNAMES
 from streamad.names.spellings import standard_surnames
 from streamad.names.text import fold
@@ -28,6 +29,7 @@ _CYRILLIC = (
     str.maketrans({"я": "ia", "ю": "iu", "й": "i", "є": "ie", "ї": "i"}),
     str.maketrans({"ь": "y", "г": "h", "и": "y"}),
 )
+_RUSSIAN_ENDINGS = ("ov", "ev", "eva", "in", "ina", "uk", "enko", "skij")
 _SOFT_E = re.compile("(?:^|(?<=[аеиоуыяюь]))е")
 
 
@@ -119,6 +121,8 @@ def _read(printed: str, folded: str) -> Surname:
         others.append(fold(elided[1]).replace(" ", ""))
     if not printed.isascii():
         others += [_parts(other)[-1] for other in romanisations(printed) if other]
+        if last.endswith(_RUSSIAN_ENDINGS):
+            others.append(_parts(fold(without_carons(printed)) or last)[-1])
     spellings = dict.fromkeys(surname_key(other) for other in others if other)
     east_asian = key in SURNAMES
     if len(words) > 1:

@@ -14,8 +14,9 @@ DAMAGE = "qxq"
 """Letters that no name holds, which carry a destroyed character through folding."""
 
 _TITLES = word_set("""
-    assoc asst capt dame dipl dipling doctor doktor dott dottssa dr dra dring drs habil madame miss
-    mme mr mrs ms mudr phdr privdoz prof profa professor profesor rev revd rndr sir univprof
+    adjunct assistant assoc associate asst capt dame dipl dipling doctor doktor dott dottssa dr dra
+    dring drs habil madame miss mme mr mrs ms mudr phdr privdoz prof profa professor profesor rev
+    revd rndr sir univprof
 """)
 _DOTTED_TITLES = word_set("""
     apl col doc em eng fr gen hj hon ing ir lic lt mag med mgr nat phil pol rer sc sr sra techn
@@ -214,7 +215,7 @@ def _drop_trailing_segments(found: Trimmed) -> None:
                 kept.append(words)
         elif all(fold(word) in PARTICLES or len(word) < 3 for word in words):
             kept[1] = kept[1] + words
-        elif not (is_person(text) or _has_given_name(kept[1]) or _is_university(folded)):
+        elif not is_person(text) and not _has_given_name(kept[1]):
             # Kept only so that the whole is recognised as an organisation.
             kept.append(words)
     found.segments = kept
@@ -222,12 +223,6 @@ def _drop_trailing_segments(found: Trimmed) -> None:
 
 def _is_affiliation(folded: str) -> bool:
     return folded.startswith(("univ", "department ", "dept ", "institut"))
-
-
-def _is_university(folded: str) -> bool:
-    """Whether a phrase names a university, and is not the end of "Eastmarrow, University of"."""
-    words = folded.split()
-    return len(words) > 1 and words[-1] != "of" and any(word.startswith("univ") for word in words)
 
 
 def _is_degree(key: str, text: str, before: list[list[str]]) -> bool:

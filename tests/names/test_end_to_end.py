@@ -15,6 +15,7 @@ ONE_PERSON = [
     ("Harjumanto", "Harjumanto, H."),
     ("R. Ilamparithi", "Ilamparithi Rangasamy"),
     ("Ottilie Varnhagel", "Varnhagel Ottilie"),
+    ("N. Poongodi", "Poongodi Nallathambi"),
     ("Fco. Javier Olmedilla", "Francisco Javier Olmedilla"),
     ("Tarek Darabpoor", "Tariq Darab Pour"),
     ("Võ Thanh Lâm", "Thanh-Lam Vo"),
@@ -38,7 +39,7 @@ def authors():
     """The ids of each spelling, from one run in which each pair has a team of its own."""
     records = []
     for number, pair in enumerate(ONE_PERSON + SIBLINGS):
-        tag = "bcdfghklmnprstvwxz"[number]
+        tag = "bcdfghklmnprstvwxzj"[number]
         team = [
             f"{given} Mar{tag}{rest}"
             for given, rest in zip("ABC", ("ow", "ley", "den"), strict=True)

@@ -13,7 +13,7 @@ PLACEHOLDERS = [
     "La Rédaction", "La Redazione", "Редакция", "Praca zbiorowa", "Managing Editor", "Site Admin",
     "Editor in Chief", "Admin Jurnal", "Test User", "Senior Member, IEEE", "Fellow IEEE",
     "Associate Professor", "Senior Lecturer", "Graduate Student", "Name Not Provided", "Your Name",
-    "First Name Last Name", "Staff Writer", "EDITOR, GUEST",
+    "First Name Last Name", "Staff Writer", "EDITOR, GUEST", "Null Null", "To Be Announced",
 ]  # fmt: skip
 PEOPLE = [
     "David Autor", "Autor, D.", "Autor, E.", "Autor DE", "Guest, Fiona", "E. Guest", "Marta Coll",
@@ -37,6 +37,7 @@ LISTS = {
     "Nora Winterhalt, Edwin Pellworth": "Nora Winterhalt",
     "Lucía Olmedilla y Pedro Barrantegui": "Lucía Olmedilla",
     "Ветлугина О.С., Зарубенцов П.И.": "Ветлугина О.С.",
+    "Ruoxuan Zhang, Meiqi Wang": "Ruoxuan Zhang",
     "邱若萱、蔡中原": "邱若萱",
     "邱若萱, 蔡中原": "邱若萱",
 }
@@ -46,7 +47,7 @@ SINGLE = [
     "Hollis Dunmorrow, Jr., PhD", "Henrike Saalfelder, Senior Member, IEEE", "欧阳, 晓兰",
     "Tredgarth, Owen, Sir, 1901-1980", "Livia Corvanti, University of Eastmarrow",
     "Nguyen Thi, My Duyen", "Abu Zaydoun, Omar Nabil", "Saalfelder, Henrike, MD, MPH",
-    "Hans du Buf, J M", "Thomas Olmedilla, J. R.", "Saalfelder, H., M.D., Ph.D.",
+    "piet du marren, j m", "Thomas Olmedilla, J. R.", "Saalfelder, H., M.D., Ph.D.",
 ]  # fmt: skip
 
 

@@ -14,7 +14,7 @@ from typing import NamedTuple, TypeVar
 from streamad.domain.block_state import BlockState
 from streamad.domain.mentions import Mention, names_of
 from streamad.evidence import orcid_of
-from streamad.names import Name, NameIndex, are_swapped, parse_name, swapped_block
+from streamad.names import Name, NameIndex, is_swap_of, parse_name, swapped_block
 from streamad.stages.linking.shortlist import FEW, shortlists
 from streamad.store import Store
 from streamad.store.authors import Spelling
@@ -166,7 +166,7 @@ def _swapped(store: Store, authors: list[_Author]) -> set[tuple[str, str]]:
 
     @cache
     def bearers(name: Name, block: str) -> set[str]:
-        found = (ids for other, ids in by_name[block].items() if are_swapped(name, other))
+        found = (ids for other, ids in by_name[block].items() if is_swap_of(name, other))
         return set().union(*found)
 
     return {
