@@ -14,6 +14,7 @@ from streamad.records import Incoming, Record, Slot
 from streamad.records.dates import find_year
 
 _OPENS = re.compile(r"[ \t]*PMID ?(?:-|–|—)".encode())
+_FIELD = re.compile(rb"FAU - ")
 _TAG = re.compile(r"(?: {0,3}|[ \t]*(?=PMID))([A-Z]{2,4})\s{0,3}[-–—](?:\s|$|(?<=PMID.))(.*)")
 _NAMES_ITS_SOURCE = re.compile(rb"(?m)^(?:SO|JT|TA|BTI) +-")
 # Editors and investigators, whose lines stand among the authors' lines.
@@ -23,7 +24,7 @@ _OTHER_PEOPLE = ("FED", "ED", "FIR", "IR", "FPS", "PS")
 def read(source: Source, format: str) -> Iterator[Incoming]:
     """Each entry. None has an end mark, but its journal is named after its authors."""
     previous = None
-    for entry in split_entries(source, _OPENS):
+    for entry in split_entries(source, _OPENS, _FIELD):
         had_source = not entry.closed and previous and b"\nSO  -" in previous
         if had_source and not _NAMES_ITS_SOURCE.search(entry.raw):
             raise StreamadError(f"{entry.where}: the last record is cut short; save the file again")
@@ -42,7 +43,7 @@ def _to_record(fields: list[Field]) -> Record:
         return first(value for name in names for value in tags[name])
 
     if not (pmid := one("PMID")).isdecimal():
-        raise RecordError("the entry's PMID is not a number")
+        raise RecordError("the entry has no PMID, or one that is not a number")
     if len(tags["TI"]) > 1:
         raise RecordError("the entry has two titles, so the PMID line of the second is missing")
     return make_record(

@@ -28,14 +28,20 @@ class TaggedEntry(NamedTuple):
 
 
 def split_entries(
-    source: Source, opens: re.Pattern[bytes], closes: re.Pattern[bytes] | None = None
+    source: Source,
+    opens: re.Pattern[bytes],
+    field: re.Pattern[bytes],
+    closes: re.Pattern[bytes] | None = None,
 ) -> Iterator[TaggedEntry]:
-    """Each run of lines from one that ``opens`` matches to the next, or to one that closes it."""
+    """Each run of lines from one that ``opens`` matches to the next, or to one that closes it.
+
+    Between entries, a line that ``field`` matches opens one too, so that no entry is passed over.
+    """
     lines: list[bytes] = []
     where, size = "", 0
     for number, text, length in source.lines():
         text = text.removeprefix(b"\xef\xbb\xbf").rstrip(b"\x1a\0")
-        opening = opens.match(text)
+        opening = opens.match(text) or (not lines and field.match(text))
         if lines and (opening or (closes and closes.match(text))):
             yield TaggedEntry(where, b"\n".join(lines), size, True)
             lines = []

@@ -21,6 +21,8 @@ from streamad.records import Incoming, limits
 log = logging.getLogger(__name__)
 
 _FILLED_CELL = re.compile(rb"""\sr\s*=\s*["']([A-Za-z]{1,9})(\d{1,12})["'][^<>/]{0,200}>""")
+_SHARED_TEXT = re.compile(rb"<(?:\w+:)?si\b(?:[^<]++|<(?!(?:\w+:)?si\b))*+")
+_SHARED_CELL = re.compile(rb"""\st=["']s["'][^<>]{0,200}>\s*<(?:\w+:)?v>(\d{1,12})<""")
 _OTHER_DOCUMENTS = {
     "word/document.xml": "a Word document; export its references as RIS or BibTeX",
     "xl/workbook.bin": "a binary workbook (.xlsb); save it as .xlsx",
@@ -73,25 +75,36 @@ def _check_xlsx(name: str, data: bytes) -> None:
     with naming_damage(name), zipfile.ZipFile(io.BytesIO(data)) as archive:
         for part in _OTHER_DOCUMENTS.keys() & set(archive.namelist()):
             raise UnknownFormatError(name, f"this is {_OTHER_DOCUMENTS[part]}")
-        too_large = sum(info.file_size for info in archive.infolist()) > limits.MAX_PAGE_BYTES
-        if too_large or any(
-            _cells(name, archive, i) > limits.MAX_CELLS for i in archive.infolist()
-        ):
+        if _is_too_large(name, archive):
             raise StreamadError(
                 f"{name}: a spreadsheet is limited to {limits.MAX_PAGE_BYTES:,} bytes unpacked, "
                 f"and a sheet to {limits.MAX_CELLS:,} cells, empty ones included; save it as CSV"
             )
 
 
-def _cells(name: str, archive: zipfile.ZipFile, info: zipfile.ZipInfo) -> int:
-    """The number of cells from A1 to the last filled row and column of one part."""
-    columns, rows, tail = {b""}, 0, b""
-    with open_zipped(name, archive, info) as part:
-        while chunk := part.read(CHUNK_BYTES):
-            found = _FILLED_CELL.findall(tail + chunk)
-            columns.update(letters.upper() for letters, _ in found)
-            rows = max(rows, *(int(number) for _, number in found), 0)
-            tail = chunk[-256:]
+def _is_too_large(name: str, archive: zipfile.ZipFile) -> bool:
+    """Whether the parts, the cells of one, or their texts would be too much to hold."""
+    if sum(info.file_size for info in archive.infolist()) > limits.MAX_PAGE_BYTES:
+        return True
+    lengths: list[int] = []
+    # A text is stored once, in a part of its own, however many cells hold it.
+    for info in sorted(archive.infolist(), key=lambda i: "sharedstrings" not in i.filename.lower()):
+        with open_zipped(name, archive, info) as member:
+            part = b"".join(iter(partial(member.read, CHUNK_BYTES), b""))
+        lengths = lengths or [len(found[0]) for found in _SHARED_TEXT.finditer(part)]
+        used = (int(found[1]) for found in _SHARED_CELL.finditer(part))
+        size = sum(lengths[at] for at in used if at < len(lengths))
+        if size > limits.MAX_PAGE_BYTES or _cells(part) > limits.MAX_CELLS:
+            return True
+    return False
+
+
+def _cells(sheet: bytes) -> int:
+    """The number of cells from A1 to the last filled row and column."""
+    columns, rows = {b""}, 0
+    for found in _FILLED_CELL.finditer(sheet):
+        columns.add(found[1].upper())
+        rows = max(rows, int(found[2]))
     last = max(columns, key=lambda letters: (len(letters), letters))
     return rows * sum((letter - 64) * 26**at for at, letter in enumerate(reversed(last)))
 

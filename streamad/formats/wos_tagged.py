@@ -10,6 +10,7 @@ from streamad.formats.tagged import Field, split_entries
 from streamad.records import Incoming, Record
 
 _OPENS = re.compile(rb"(?:EF)?PT[ \t]")
+_FIELD = re.compile(rb"(?:AU|AF|TI) (?! -)")
 _CLOSES = re.compile(rb"ER\s*$")
 _TAG = re.compile(r"([A-Z][A-Z0-9])(?:\s(.*))?$")
 _ONE_ITEM_A_LINE = ("AU", "AF", "BA", "BF", "CA", "GP", "CR")
@@ -18,7 +19,7 @@ _ONE_ITEM_A_LINE = ("AU", "AF", "BA", "BF", "CA", "GP", "CR")
 def read(source: Source, format: str) -> Iterator[Incoming]:
     """Each entry, from its PT line to its ER line."""
     seen = False
-    for entry in split_entries(source, _OPENS, _CLOSES):
+    for entry in split_entries(source, _OPENS, _FIELD, _CLOSES):
         if not entry.closed:
             raise StreamadError(
                 f"{entry.where}: the last record has no ER line, so the file is cut short"

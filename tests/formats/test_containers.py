@@ -125,3 +125,13 @@ def test_a_long_file_in_an_archive_is_never_held_whole(pack, tmp_path):
         assert tracemalloc.get_traced_memory()[1] < len(text) / 3
     finally:
         tracemalloc.stop()
+
+
+def test_a_text_counts_towards_a_workbook_s_size_in_every_cell_that_holds_it(tmp_path, monkeypatch):
+    monkeypatch.setattr(limits, "MAX_PAGE_BYTES", 200_000)
+    with zipfile.ZipFile(io.BytesIO(workbook(A1="authors"))) as book:
+        parts = {name: book.read(name) for name in book.namelist()}
+    parts["xl/sharedStrings.xml"] = b"<sst><si><t>%b</t></si></sst>" % (b"x" * 30_000)
+    parts["xl/worksheets/sheet1.xml"] = b'<row><c t="s"><v>0</v></c></row>' * 10
+    with pytest.raises(StreamadError, match="200,000 bytes unpacked"):
+        outcomes(saved(tmp_path, zipped(parts)))

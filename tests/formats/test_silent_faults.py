@@ -178,3 +178,12 @@ def test_the_signs_of_a_misread_file_are_warned_of(texts, warning, tmp_path, cap
 def test_what_is_not_read_is_refused_by_name(text, name, tmp_path):
     with pytest.raises(StreamadError, match=name):
         outcomes(saved(tmp_path, text))
+
+
+def test_a_tagged_entry_without_its_first_line_is_not_passed_over(tmp_path):
+    wos = sample("wos.txt") + sample("wos.txt").replace("PT J\n", "")
+    assert outcomes(saved(tmp_path, wos)) == outcomes(SAMPLES / "wos.txt") * 2
+    whole = sample("medline.nbib")
+    headless = whole.replace("PMID- 101\n", "")
+    assert "no PMID" in outcomes(saved(tmp_path, headless + whole))[0]
+    assert "PMID line of the second" in outcomes(saved(tmp_path, whole + headless))[0]
