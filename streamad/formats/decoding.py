@@ -132,6 +132,7 @@ def _whole_characters(chunks: Iterable[bytes]) -> Iterator[bytes]:
 
 
 def is_utf8(data: bytes) -> bool:
+    """Whether the bytes are valid UTF-8."""
     try:
         data.decode()
     except UnicodeDecodeError:

@@ -173,7 +173,7 @@ def without_markup(text: str) -> str:
 
 
 def prefixed(scheme: str, key: str) -> str:
-    """``scheme:key``, or an empty string if there is no key."""
+    """An id of the form ``scheme:key``, or an empty string if there is no key."""
     return f"{scheme}:{key.strip()}" if key.strip() else ""
 
 

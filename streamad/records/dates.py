@@ -17,7 +17,7 @@ def find_year(text: str) -> int | None:
 
 
 def timestamp(value: str | float) -> str:
-    """``value`` as ``YYYY-MM-DDTHH:MM:SS.ffffffZ``. A time without a zone is UTC.
+    """The moment as ``YYYY-MM-DDTHH:MM:SS.ffffffZ``. A time without a zone is UTC.
 
     Raises ValueError with a phrase that says what is wrong, and does not quote the value.
     """
