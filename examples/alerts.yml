@@ -15,6 +15,7 @@ groups:
           streamad_consumer_lag_messages > 0
           and on (instance, kind)
           sum by (instance, kind) (increase(streamad_worker_messages_in_total[5m])) == 0
+          unless on (instance) streamad_store_memory_ratio > 0.9
         for: 5m
         labels: {severity: critical}
         annotations:
@@ -51,6 +52,27 @@ groups:
         labels: {severity: warning}
         annotations:
           summary: Records were refused. See `streamad dead-letters`.
+
+      - alert: StreamadStoreNearlyFull
+        expr: streamad_store_memory_ratio > 0.9
+        for: 2m
+        labels: {severity: critical}
+        annotations:
+          summary: Redis is full or nearly so, and the workers then wait. Raise its maxmemory.
+
+      - alert: StreamadStoreRepaired
+        expr: increase(streamad_store_repairs_total[15m]) > 0
+        labels: {severity: warning}
+        annotations:
+          summary: Redis lost writes, and was repaired from the topics. Find out why it did.
+
+      # Every other rule reads the console's metrics, and is silent without them.
+      - alert: StreamadConsoleAway
+        expr: up{job="streamad"} == 0 or absent(up{job="streamad"})
+        for: 2m
+        labels: {severity: critical}
+        annotations:
+          summary: The console does not answer, so no other alert can fire.
 
       - alert: StreamadServerAway
         expr: streamad_store_up == 0 or streamad_kafka_up == 0

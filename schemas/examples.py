@@ -5,7 +5,10 @@ from typing import Any
 import msgspec
 
 from streamad.domain import events
+from streamad.domain.mentions import Mention
+from streamad.domain.saved import Saved, SavedAuthor
 from streamad.domain.seq import next_seq
+from streamad.store.corrections import Correction, MentionBefore
 
 _TIME = "2026-01-31T12:00:00.000Z"
 _RECORD = "oai:example.org:1042"
@@ -61,6 +64,17 @@ _MESSAGES = {
         original=b'{"title": "Untraceable"}',
         time=_TIME,
     ),
+    "corrections": Correction(
+        kind="confirm",
+        who="ines",
+        time=_TIME,
+        author_id=_AUTHOR,
+        before=(MentionBefore(_BLOCK, Mention(_RECORD, 0, "Ada Okafor", author=_AUTHOR)),),
+        complete=True,
+        number=1,
+        version=1,
+    ),
+    "state": Saved(1, author=SavedAuthor(_AUTHOR, _BLOCK)),
 }
 
 EXAMPLES: dict[str, Any] = msgspec.json.decode(msgspec.json.encode(_MESSAGES))

@@ -9,10 +9,14 @@ import msgspec
 from schemas.examples import EXAMPLES
 from schemas.records import record_schema
 from streamad.domain import events
+from streamad.domain.saved import Saved
+from streamad.store.corrections import Correction
 
 FOLDER = Path(__file__).with_name("v1")
-VERSION = "1.0.0"
+VERSION = "1.1.0"
 DIALECT = "http://json-schema.org/draft-07/schema#"
+
+INTERNAL = ("mentions", "triggers", "state")
 
 # Topic: its type, its key, the worker that reads it, and those that write it.
 _ALL = ("blocking", "assignment", "recluster")
@@ -29,6 +33,8 @@ TOPICS: dict[str, tuple[Any, str, str, tuple[str, ...]]] = {
     "authors": (events.AuthorEvent, "author_id.", "", _ALL[1:]),
     "reclusters": (events.ReclusterEvent, "block.", "", _ALL[1:]),
     "dead-letters": (events.DeadLetter, "event_id.", "", _ALL[:2]),
+    "corrections": (Correction, "The time of the correction, and a digest.", "", _ALL[1:2]),
+    "state": (Saved, "The kind of item, a colon, and its id.", "", _ALL[1:2]),
 }
 
 
@@ -40,8 +46,17 @@ def schema(topic: str) -> dict[str, Any]:
     for part in parts.values():
         if "description" in part:
             part["description"] = " ".join(part["description"].split())
+    _as_draft_7(parts)
     root = parts.pop(kind.__name__)
     return {"$schema": DIALECT, **root, **({"definitions": parts} if parts else {})}
+
+
+def _as_draft_7(node: Any) -> None:
+    """msgspec describes a tuple in the words of a later draft."""
+    if isinstance(node, dict) and "prefixItems" in node:
+        node["additionalItems"], node["items"] = node.get("items", True), node.pop("prefixItems")
+    for child in node.values() if isinstance(node, dict) else node if isinstance(node, list) else ():
+        _as_draft_7(child)
 
 
 def asyncapi() -> dict[str, Any]:
@@ -54,7 +69,7 @@ def asyncapi() -> dict[str, Any]:
         }
         channels[topic] = {
             "address": f"{{prefix}}.{topic}",
-            "description": ("Internal. " if reader and writers else "")
+            "description": ("Internal. " if topic in INTERNAL else "")
             + schema(topic)["description"],
             "parameters": {"prefix": {"default": "streamad"}},
             "messages": {topic: message},

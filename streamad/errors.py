@@ -19,3 +19,7 @@ class NotFoundError(StreamadError):
 
 class StoreUnavailableError(StreamadError):
     """Redis is away, loading or full. The same call can succeed later."""
+
+
+class StoreInDoubtError(StoreUnavailableError):
+    """The store may have lost writes. It takes no more until it has been audited or repaired."""

@@ -22,9 +22,13 @@ class Settings:
 
     data_dir: str = _setting("streamad-data", "store", "Folder of the embedded store.")
     redis_url: str = _setting(
-        "", "store", "Use this Redis or Redis Cluster (redis://, rediss://, unix://).", secret=True
+        "",
+        "store",
+        "Use this Redis (redis://, rediss://, redis+sentinel://, unix://).",
+        secret=True,
     )
     redis_password: str = _setting("", "store", "Redis password, if not in the URL.", secret=True)
+    sentinel_password: str = _setting("", "store", "Password of the Sentinels.", secret=True)
     redis_ca_file: str = _setting("", "store", "CA certificate for a rediss:// URL.")
     fsync: str = _setting(
         "everysec",
@@ -38,6 +42,9 @@ class Settings:
     partitions: int = _setting(8, "kafka", "Partitions of each new topic.", low=1, high=64)
     replicas: int = _setting(
         0, "kafka", "Replicas of each new topic; 0 leaves it to the broker.", low=0
+    )
+    max_message_bytes: int = _setting(
+        32 * 2**20, "kafka", "Largest message of each new topic.", low=2**17, high=32 * 2**20
     )
     kafka_protocol: str = _setting(
         "PLAINTEXT",
@@ -56,6 +63,9 @@ class Settings:
     kafka_cert_file: str = _setting("", "kafka", "PEM file of a client certificate and its key.")
     session_seconds: float = _setting(
         15.0, "worker", "A worker silent for this long loses its partitions.", low=1, high=1800
+    )
+    hang_seconds: float = _setting(
+        900.0, "worker", "A worker exits if one batch takes this long.", low=1, high=10**6
     )
 
     method: str = _setting("profile", "engine", "How mentions are compared and clustered.")

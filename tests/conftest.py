@@ -53,6 +53,16 @@ def stream_settings(settings, broker):
 
 
 @pytest.fixture
+def kafka_settings(stream_settings, broker):
+    """``stream_settings``, for a test that needs Apache Kafka itself."""
+    from tests.support.brokers import Kafka
+
+    if not isinstance(broker, Kafka):
+        pytest.skip("needs Apache Kafka")
+    return stream_settings
+
+
+@pytest.fixture
 def pipeline(settings):
     """The stages on an empty store. Whatever a test does, the store must be sound afterwards."""
     from tests.support.pipeline import open_pipeline

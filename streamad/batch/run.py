@@ -8,9 +8,8 @@ import math
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 
-import msgspec
 from more_itertools import chunked
-from msgspec import Struct, structs
+from msgspec import structs
 
 from streamad.batch import inline
 from streamad.batch.bulk_load import apply_in_bulk
@@ -38,15 +37,6 @@ _WORTH_A_POOL_BYTES = 2 * 2**20
 _WORTH_A_POOL_MENTIONS = 10_000
 _TASK_MENTIONS = 6000
 _ROWS_RECORDS = 5000
-
-
-class _Identified(Struct, gc=False):
-    """A record's id, read without the rest of it."""
-
-    id: str | int
-
-
-_identify = msgspec.json.Decoder(_Identified).decode
 
 
 @dataclass
@@ -175,11 +165,7 @@ def _batches(window: list[Incoming]) -> Iterator[list[Incoming]]:
     """A window in batches. Versions of one record share one, where only the newest counts."""
     versions: dict[object, list[Incoming]] = {}
     for index, each in enumerate(window):
-        try:
-            key: object = str(_identify(each.value).id)
-        except (ValueError, RecursionError):
-            key = index
-        versions.setdefault(key, []).append(each)
+        versions.setdefault(blocking.plain_id(each.value) or index, []).append(each)
     batch: list[Incoming] = []
     size = 0
     for found in versions.values():

@@ -14,8 +14,8 @@ from streamad.errors import UsageError
 from streamad.kafka.address import brokers_for
 from streamad.settings import Settings
 
-_EVENT_TOPICS = ("assignments", "authors", "reclusters", "dead-letters")
-_OTHER_TOPICS = ("records", "mentions", "triggers")
+_EVENT_TOPICS = ("assignments", "authors", "reclusters", "dead-letters", "corrections")
+_OTHER_TOPICS = ("records", "mentions", "triggers", "state")
 
 
 @click.command()

@@ -19,16 +19,16 @@ from streamad.store import open_store
 @click.command("resend")
 @with_settings("engine")
 def command(settings: Settings) -> None:
-    """Announce every mention again, with a higher seq, after a power cut or a restore.
+    """Announce every author and mention again, as for new topics or a new consumer.
 
-    Ids and pins stay as they are. Given --brokers, it reads the assignments topic first, and
-    announces as deleted whatever is there but not in the store: so replay the records before it.
+    Ids and pins stay as they are, and each mention gets a higher seq. Given --brokers, it reads the
+    assignments topic first, and announces as deleted whatever is there but not in the store.
     """
     with open_store(settings, create=False) as store, closing(Progress()) as progress:
         if not store.counts()["revisions"]:
             raise StreamadError(
                 "this store is empty, so every mention would be announced as deleted; check "
-                "--redis-url and --prefix, or replay the records first with `streamad rewind`"
+                "--redis-url and --prefix, or fill it first with `streamad restore`"
             )
         announced: Iterable[list[bytes]] = ()
         if brokers_for(settings):

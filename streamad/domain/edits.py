@@ -2,14 +2,13 @@
 
 from collections import Counter
 from collections.abc import Callable, Sequence
-from typing import Literal
 
 from msgspec import structs
 
 from streamad.domain.block_state import BlockEntry, BlockState
 from streamad.domain.constraints import Constraints, broken_rule
 from streamad.domain.decisions import Home
-from streamad.domain.events import AuthorEvent, ReclusterEvent, timestamp
+from streamad.domain.events import AuthorChange, ReclusterEvent, author_event, timestamp
 from streamad.domain.mentions import Key, Mention, status_of
 from streamad.domain.messages import Message, assignment_message, event_message
 from streamad.domain.seq import next_seq
@@ -81,6 +80,11 @@ class Edit:
                 self._touched[mention.author] = None
                 if mention.pinned:
                     self._had_pins.setdefault(mention.author, set()).add(mention.key)
+        self.state.replace(entry.record, entry)
+
+    def adopt(self, entry: BlockEntry) -> None:
+        """Replace a record's entry with one that was announced before. No id begins or ends."""
+        self.entries_before.setdefault(entry.record, self.state.entries.get(entry.record))
         self.state.replace(entry.record, entry)
 
     def place(self, mention: Mention, previous: str | None, source: str | None) -> None:
@@ -196,17 +200,10 @@ class Edit:
         for mention in [mention for mention in self.block if mention.barred]:
             added = {heir for author in mention.barred for heir in heirs.get(author, ())}
             if added := added - {mention.author, *mention.barred}:
-                entry = self.state.entries[mention.record]
                 widened = structs.replace(mention, barred=(*mention.barred, *sorted(added)))
-                mentions = tuple(widened if m.key == mention.key else m for m in entry.mentions)
-                self.put(structs.replace(entry, mentions=mentions))
+                self.place(widened, mention.author, None)
 
-    def _announce(
-        self, kind: Literal["created", "merged", "split", "retired"], author: str, *successors: str
-    ) -> None:
+    def _announce(self, kind: AuthorChange, author: str, *successors: str) -> None:
         self.author_events[kind] += 1
-        event_id = ":".join((author, kind, *successors[:1]))
-        event = AuthorEvent(
-            event_id, kind, author, successors, self.block.focus, self.cause, self.time
-        )
+        event = author_event(kind, author, successors, self.block.focus, self.cause, self.time)
         self.messages.append(event_message(event))

@@ -4,16 +4,21 @@ from datetime import UTC, datetime
 from functools import lru_cache
 from typing import Literal, TypeAlias
 
-from msgspec import Struct
+from msgspec import UNSET, Struct, UnsetType
 
 from streamad.domain.mentions import Status
 
 Reason: TypeAlias = Literal["threshold", "growth", "age", "manual", "counts"]
 """Why a block is reclustered. Version 1 of the events has ``counts`` as a cause of growth."""
 
+AuthorChange: TypeAlias = Literal["created", "merged", "split", "retired"]
 
-class AssignmentEvent(Struct, frozen=True, gc=False):
-    """Where a mention now is. For each mention, the event with the highest seq is the truth."""
+
+class AssignmentEvent(Struct, frozen=True, omit_defaults=True, gc=False):
+    """Where a mention now is. For each mention, the event with the highest seq is the truth.
+
+    Barred lists the authors that a curator has ruled out for it.
+    """
 
     event_id: str
     record_id: str
@@ -26,6 +31,7 @@ class AssignmentEvent(Struct, frozen=True, gc=False):
     reason: str
     seq: int
     time: str
+    barred: tuple[str, ...] = ()
 
 
 class AuthorEvent(Struct, frozen=True, gc=False):
@@ -36,12 +42,20 @@ class AuthorEvent(Struct, frozen=True, gc=False):
     """
 
     event_id: str
-    type: Literal["created", "merged", "split", "retired"]
+    type: AuthorChange
     author_id: str
     successors: tuple[str, ...]
     block: str
     reason: str
     time: str
+
+
+def author_event(
+    kind: AuthorChange, author: str, successors: tuple[str, ...], block: str, reason: str, time: str
+) -> AuthorEvent:
+    """An author event. Its id follows from the change, so one that is sent again has the same."""
+    event_id = ":".join((author, kind, *successors[:1]))
+    return AuthorEvent(event_id, kind, author, successors, block, reason, time)
 
 
 class ReclusterEvent(Struct, frozen=True, omit_defaults=True, gc=False):
@@ -80,6 +94,8 @@ class DeadLetter(Struct, frozen=True, gc=False):
     """Input that could not be used: its original bytes (base64), where it came from, and why.
 
     Arrival (milliseconds, offset) keeps a record's place among its versions when it is replayed.
+    If the topic's size limit requires it, only the start of the original is sent, and
+    original_size is the size of the whole.
     """
 
     event_id: str
@@ -89,6 +105,7 @@ class DeadLetter(Struct, frozen=True, gc=False):
     original: bytes
     time: str
     arrival: tuple[int, ...] = ()
+    original_size: int | UnsetType = UNSET
 
 
 class Arrival(Struct, frozen=True, omit_defaults=True, gc=False):

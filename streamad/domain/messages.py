@@ -67,6 +67,7 @@ def assignment_message(
         mention.reason,
         mention.seq,
         time,
+        mention.barred,
     )
     return Message("assignments", key.encode(), _json(event))
 

@@ -1,11 +1,12 @@
 """Connection options for both Kafka clients, and their failures in this project's words."""
 
+import asyncio
 import logging
 import re
 import ssl
 import time
 from collections.abc import Callable, Iterator
-from contextlib import closing, contextmanager
+from contextlib import closing, contextmanager, suppress
 from typing import Any, TypeVar
 
 from kafka import KafkaAdminClient
@@ -85,12 +86,43 @@ def kafka_errors(settings: Settings) -> Iterator[None]:
 
 @contextmanager
 def open_admin(settings: Settings, seconds: float = CONNECT_SECONDS) -> Iterator[KafkaAdminClient]:
-    limits = {"bootstrap_timeout_ms": int(seconds * 1000), "reconnect_backoff_max_ms": 1000}
-    with (
-        kafka_errors(settings),
-        closing(KafkaAdminClient(**client_options(settings), **limits)) as admin,
-    ):
-        yield admin
+    limits = {
+        "bootstrap_timeout_ms": int(seconds * 1000),
+        "reconnect_backoff_max_ms": 1000,
+        "request_timeout_ms": int(CONNECT_SECONDS * 1000),
+    }
+    with kafka_errors(settings):
+        try:
+            admin = KafkaAdminClient(**client_options(settings), **limits)
+        except KafkaTimeoutError:
+            if settings.kafka_protocol != "PLAINTEXT":
+                asyncio.run(_raise_if_refused(settings))
+            raise
+        with closing(admin):
+            yield admin
+
+
+async def _raise_if_refused(settings: Settings) -> None:
+    """Connect once more, to tell a refusal from an absence. kafka-python reports both alike."""
+    from aiokafka import errors
+    from aiokafka.conn import collect_hosts, create_conn
+
+    options = client_options(settings)
+    for host, port, _ in collect_hosts(options.pop("bootstrap_servers")):
+        with suppress(OSError, errors.KafkaError):
+            try:
+                (await create_conn(host, port, request_timeout_ms=3000, **options)).close()
+                return
+            except (errors.SaslAuthenticationFailed, errors.UnsupportedSaslMechanismError):
+                raise StreamadError(
+                    f"Kafka refused the authentication of {settings.kafka_username!r}: check "
+                    "--kafka-username, STREAMAD_KAFKA_PASSWORD and --kafka-mechanism"
+                ) from None
+            except ssl.SSLCertVerificationError as error:
+                raise StreamadError(
+                    f"Kafka's certificate is not trusted ({error.verify_message}): check "
+                    "--kafka-ca-file and the host names in --brokers"
+                ) from None
 
 
 def patiently(call: Callable[[], T], seconds: float = CONNECT_SECONDS) -> T:

@@ -7,7 +7,7 @@ from kafka import KafkaAdminClient, TopicPartition
 from kafka.admin import OffsetSpec
 
 from streamad.kafka.client import CONNECT_SECONDS, open_admin, patiently
-from streamad.kafka.reading import end_offsets, open_consumer, partitions_of
+from streamad.kafka.reading import partitions_of, tansu_end_offsets
 from streamad.kafka.topics import INPUTS, BrokerInfo, group_name, read_broker_info
 from streamad.settings import Settings
 
@@ -52,9 +52,5 @@ def _lag(admin: KafkaAdminClient, settings: Settings, broker_info: BrokerInfo, w
     group = group_name(settings, worker)
     for each, committed in admin.list_group_offsets({group: partitions})[group].items():
         done[each] = max(done[each], committed.offset)
-    if broker_info.is_tansu:
-        with open_consumer(settings, broker_info) as consumer:
-            ends = end_offsets(consumer, broker_info, done)
-    else:
-        ends = offsets(OffsetSpec.LATEST)
+    ends = tansu_end_offsets(settings, done) if broker_info.is_tansu else offsets(OffsetSpec.LATEST)
     return sum(max(0, ends[each] - done[each]) for each in partitions)

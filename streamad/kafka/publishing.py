@@ -1,4 +1,4 @@
-"""Records to the records topic, keyed by id."""
+"""Records to the records topic, keyed by id, and back from it."""
 
 import asyncio
 import threading
@@ -6,8 +6,12 @@ from collections import defaultdict
 from collections.abc import Callable, Iterable
 from contextlib import suppress
 from dataclasses import dataclass
+from hashlib import blake2b
 from types import TracebackType
 from typing import Self
+
+import orjson
+from aiokafka import ConsumerRecord
 
 from streamad.errors import RecordError
 from streamad.kafka.client import BrokerUnavailableError
@@ -22,6 +26,7 @@ SOURCE_HEADER = "streamad-source"
 PROBLEM_HEADER = "streamad-problem"
 
 _WAITING_BYTES = 8 * 2**20
+_HEADER_BYTES = 8192
 _GIVE_UP_SECONDS = 120.0
 
 OnRejected = Callable[[str, str], None]
@@ -34,6 +39,23 @@ class Published:
 
     records: int
     rejected: int
+
+
+def incoming_of(message: ConsumerRecord) -> Incoming:
+    """A message as a record. A key with a null value deletes the record of that id."""
+    source = f"{message.topic}/{message.partition}/{message.offset}"
+    value, problem = message.value, ""
+    if message.headers:
+        headers = {name: (text or b"").decode(errors="replace") for name, text in message.headers}
+        source = headers.get(SOURCE_HEADER, source)
+        problem = headers.get(PROBLEM_HEADER, "")
+    if value is None:
+        value = message.key or b""
+        try:
+            value = orjson.dumps({"id": value.decode(), "deleted": True})
+        except UnicodeDecodeError:
+            problem = "the key of a deletion is not UTF-8; it must be the record's id"
+    return Incoming(value, source, problem, (message.timestamp, message.offset))
 
 
 def publish(
@@ -107,19 +129,29 @@ class Publisher:
 
     def _row(self, incoming: Incoming) -> Row:
         value, problem = incoming.value, incoming.problem
+        room = self._broker_info.room("records")
         if not problem:
             try:
-                return parse_record(value).id.encode(), value, None
+                key = parse_record(value).id.encode()
             except RecordError as error:
                 problem = str(error)
+            else:
+                if len(key) + len(value) <= room:
+                    return key, value, None
+                problem = (
+                    f"the record has {len(value):,} bytes, more than the records topic takes: "
+                    "raise its max.message.bytes, or load the record with `streamad run`"
+                )
         self._rejected += 1
         if self._on_rejected:
             self._on_rejected(incoming.source, problem)
-        if len(value) > limits.MAX_RECORD_BYTES:
+        source = incoming.source.encode(errors="replace")[:_HEADER_BYTES]
+        reason = problem.encode(errors="replace")[:_HEADER_BYTES]
+        if len(value) > min(limits.MAX_RECORD_BYTES, room - 3 * _HEADER_BYTES):
             value = value[: limits.KEPT_BYTES]
-        source = incoming.source.encode(errors="replace")
-        reason = problem.encode(errors="replace")
-        return None, value, [(SOURCE_HEADER, source), (PROBLEM_HEADER, reason)]
+        # A compacted topic takes no message without a key.
+        key = b"rejected:" + blake2b(source + value, digest_size=10).hexdigest().encode()
+        return key, value, [(SOURCE_HEADER, source), (PROBLEM_HEADER, reason)]
 
     def _wait(self, condition: Callable[[], bool]) -> None:
         self._changed.wait_for(lambda: self._failure or condition())

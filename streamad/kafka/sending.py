@@ -13,7 +13,7 @@ from aiokafka.producer.message_accumulator import BatchBuilder
 from streamad.errors import StreamadError
 from streamad.kafka.client import client_options
 from streamad.kafka.partitioning import key_hashes
-from streamad.kafka.topics import MAX_MESSAGE_BYTES, BrokerInfo, topic_name
+from streamad.kafka.topics import BrokerInfo, topic_name
 from streamad.settings import Settings
 
 log = logging.getLogger(__name__)
@@ -27,11 +27,13 @@ Rows = dict[tuple[str, int], list[Row]]
 _BATCH_BYTES = 512 * 1024
 # A broker drops the connection, without a reason, at a request of 100 MB.
 _UNACKED_BYTES = 16 * 2**20
+_REQUEST_MILLISECONDS = 15_000
 _PERMANENT = (
     errors.AuthenticationFailedError,
     errors.ClusterAuthorizationFailedError,
     errors.MessageSizeTooLargeError,
     errors.RecordListTooLargeError,
+    errors.SaslAuthenticationFailed,
     errors.TopicAuthorizationFailedError,
 )
 
@@ -66,13 +68,15 @@ class Sender:
 
     def __init__(self, settings: Settings, broker_info: BrokerInfo) -> None:
         self._settings = settings
+        rooms = [broker_info.room(topic) for topic in broker_info.partitions]
         self._options = {
             **client_options(settings),
             "acks": "all",
             # Tansu grants this client no producer id.
             "enable_idempotence": not broker_info.is_tansu,
-            "max_batch_size": _BATCH_BYTES,
-            "max_request_size": MAX_MESSAGE_BYTES,
+            "max_batch_size": min(_BATCH_BYTES, *rooms),
+            "max_request_size": 2 * max(rooms),
+            "request_timeout_ms": _REQUEST_MILLISECONDS,
             "retry_backoff_ms": 250,
         }
         self._producer: AIOKafkaProducer | None = None
@@ -91,8 +95,8 @@ class Sender:
                 except _PERMANENT as error:
                     topics = ", ".join(sorted({topic for topic, _ in rows}))
                     raise StreamadError(
-                        f"Kafka refused a message for {topics}: {error}; the topics need write "
-                        "access and the max.message.bytes given in docs/deployment.md"
+                        f"Kafka refused a message for {topics}: {error}; check the password and "
+                        "write access, and that --max-message-bytes is within max.message.bytes"
                     ) from None
                 except errors.KafkaError as error:
                     log.warning("waiting for Kafka", extra={"cause": repr(error)})

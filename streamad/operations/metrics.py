@@ -56,6 +56,8 @@ _OF_STATUS = {
     "rejected": _counter("rejected", "Records and messages that became dead letters."),
     "unsent": _gauge("outbox_commits", "Commits whose events no broker has yet."),
     "memory_bytes": _gauge("store_memory_bytes", "Memory that Redis uses, for all prefixes."),
+    "memory_share": _gauge("store_memory_ratio", "Share of maxmemory in use; 0 without a limit."),
+    "repairs": _counter("store_repairs", "Times that the store was repaired from the topics."),
 }
 
 _WORKER = ("kind", "worker")

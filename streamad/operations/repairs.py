@@ -14,7 +14,7 @@ from streamad.store.keys import ALL_SHARDS
 
 
 def resend(engine: Engine, announced: Iterable[list[bytes]], report: Callable[[int], None]) -> int:
-    """Announce every mention again, above these assignment events. Returns the records done."""
+    """Announce every author and mention again, above these events. Returns the records done."""
     engine.prepare()
     known = resending.traces(engine.store, announced)
     done = 0
@@ -24,6 +24,10 @@ def resend(engine: Engine, announced: Iterable[list[bytes]], report: Callable[[i
         report(done)
     for shard in ALL_SHARDS:
         engine.store.authors.retire_lost_successors(shard)
+    for shard in ALL_SHARDS:
+        listings = engine.store.authors.all_listings(shard)
+        resending.announce_authors(engine.store, listings, "resent", engine.clock())
+    engine.store.checkpoints.mark_unsaved()
     _settle_unless_workers_do(engine)
     return done
 

@@ -1,4 +1,4 @@
-"""Announcing every mention again, so that a store that went back in time is the truth once more.
+"""Announcing every mention again, for new topics or for consumers that have lost their place.
 
 Each record gets a new revision with its present content, which the assignment stage takes like an
 author list that was merely reordered: ids and pins stay. The revision is the high part of ``seq``,
@@ -6,23 +6,30 @@ so the new events outrank all that consumers hold. The nodes of a cluster may ha
 different amounts, so this also brings each record and its blocks into agreement.
 """
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
 
 from more_itertools import chunked
 from msgspec import structs
 
 from streamad.domain.block_state import BlockEntry
-from streamad.domain.events import Update, timestamp
+from streamad.domain.events import AuthorChange, Update, author_event, timestamp
 from streamad.domain.mentions import Mention, Status
-from streamad.domain.messages import OutboxEntry, assignment_message, decode_stamp
+from streamad.domain.messages import (
+    Message,
+    OutboxEntry,
+    assignment_message,
+    decode_stamp,
+    event_message,
+)
 from streamad.domain.placement import arrival_of
 from streamad.domain.seq import next_seq, revision_of
 from streamad.evidence import extract_evidence
 from streamad.records import Record
 from streamad.stages.engine import Engine
 from streamad.store import Store
-from streamad.store.keys import ALL_SHARDS
+from streamad.store.authors import successor_in
+from streamad.store.keys import ALL_SHARDS, author_shard
 from streamad.store.records import RecordHead, Revision
 
 LEAP = 1000
@@ -99,6 +106,21 @@ def reissue(engine: Engine, record_ids: list[str], known: dict[str, Trace]) -> l
         committed, record_ids = store.records.commit(revisions)
         all_committed += committed
     return all_committed
+
+
+def announce_authors(store: Store, listings: Mapping[str, str], reason: str, now: float) -> None:
+    """Queue the event that gave each of these authors its listing, under that event's own id."""
+    by_shard: dict[int, list[Message]] = {}
+    for author, listing in listings.items():
+        if successor := successor_in(listing):
+            event = author_event("merged", author, (successor,), "", reason, timestamp(now))
+        else:
+            kind: AuthorChange = "created" if listing else "retired"
+            event = author_event(kind, author, (), listing, reason, timestamp(now))
+        by_shard.setdefault(author_shard(author) or 0, []).append(event_message(event))
+    for shard, events in by_shard.items():
+        for some in chunked(events, 10 * _AT_ONCE):
+            store.outbox.add(shard, some)
 
 
 def _revision(

@@ -6,7 +6,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-from msgspec import structs
+import msgspec
+from msgspec import Struct, structs
 
 from streamad.domain.events import Arrival, DeadLetter, Update, timestamp
 from streamad.domain.mentions import Mention, Status
@@ -25,15 +26,17 @@ from streamad.stages.counting import note_records
 from streamad.stages.engine import Engine
 from streamad.stages.failures.bisect import bisect_failures, dead_letter
 from streamad.stages.failures.poison import REASON, Span, with_crash_guard
+from streamad.store import Store
+from streamad.store.keys import shard_of
 from streamad.store.records import RecordHead, Revision
 
 
-class _Version(NamedTuple):
-    """One version of a record, when it arrived, and the bytes that it came as."""
+class Version(NamedTuple):
+    """One version of a record, and when it arrived. A saved version brings its own digest."""
 
     record: Record
     arrival: tuple[int, int]
-    incoming: Incoming
+    digest: bytes | None = None
 
 
 @dataclass
@@ -46,31 +49,53 @@ class Routed:
     changed: int = 0
 
 
+class _Identified(Struct, gc=False):
+    """A record's id, read without the rest of it."""
+
+    id: str | int
+
+
+_identify = msgspec.json.Decoder(_Identified).decode
+
+
+def plain_id(value: bytes) -> str:
+    """The id in a record's JSON, at little cost. Empty if it would take the parser to tell."""
+    try:
+        return str(_identify(value).id)
+    except (ValueError, RecursionError):
+        return ""
+
+
 def route(
     engine: Engine, batch: Sequence[Incoming], spans: Sequence[Span] = ()
 ) -> list[OutboxEntry]:
     """Commit a batch and return its outbox entries. Repeating a batch changes nothing.
 
-    Given the batch's ``spans``, a record that keeps killing the process becomes a dead letter.
+    A batch from the records topic has ``spans``. There, a record that keeps killing the process
+    becomes a dead letter.
     """
     outbox_entries: list[OutboxEntry] = []
 
     def work(part: Sequence[Incoming]) -> None:
-        outbox_entries.extend(route_and_report(engine, part).outbox_entries)
+        outbox_entries.extend(route_and_report(engine, part, from_topic=bool(spans)).outbox_entries)
 
     poison = with_crash_guard(engine.store, "blocking", spans, batch, work)
     now = engine.clock()
     return outbox_entries + engine.store.dead_letters.add(
-        _letter(each, REASON, now) for each in poison
+        letter_for(each, REASON, now) for each in poison
     )
 
 
-def route_and_report(engine: Engine, batch: Sequence[Incoming]) -> Routed:
+def route_and_report(
+    engine: Engine, batch: Sequence[Incoming], *, from_topic: bool = False
+) -> Routed:
     """Parse a batch and commit its records. Whatever is unusable becomes a dead letter."""
     engine.prepare()
     routed = Routed()
     problems: list[tuple[Incoming, str]] = []
-    versions: dict[str, list[_Version]] = {}
+    versions: dict[str, list[Version]] = {}
+    sources: list[tuple[Record, Incoming]] = []
+    to_save: set[str] = set()  # The records that the records topic does not have under this id.
 
     def parse(part: Sequence[Incoming]) -> None:
         found, bad = [], []
@@ -81,24 +106,30 @@ def route_and_report(engine: Engine, batch: Sequence[Incoming]) -> Routed:
                 bad.append((incoming, str(error)))
         records = under_stored_ids([record for record, _ in found], engine.store.records.get)
         problems.extend(bad)
-        for record, (_, incoming) in zip(records, found, strict=True):
+        for record, (sent, incoming) in zip(records, found, strict=True):
+            sources.append((record, incoming))
+            if not from_topic or record.id != sent.id:
+                to_save.add(record.id)
             arrival = incoming.arrival or arrival_now()
-            versions.setdefault(record.id, []).append(_Version(record, arrival, incoming))
+            versions.setdefault(record.id, []).append(Version(record, arrival))
 
     problems += bisect_failures(batch, parse)
     crashed = bisect_failures(
-        list(versions), lambda ids: _commit(engine, {i: versions[i] for i in ids}, routed)
+        list(versions),
+        lambda ids: _commit(engine, {i: versions[i] for i in ids}, routed, to_save),
     )
     for record_id, reason in crashed:
-        problems += [(incoming, reason) for _, _, incoming in versions.pop(record_id)]
+        del versions[record_id]
+        problems += [(incoming, reason) for record, incoming in sources if record.id == record_id]
     now = engine.clock()
     routed.record_ids = list(versions)
-    routed.rejected = [_letter(incoming, why, now) for incoming, why in problems]
+    routed.rejected = [letter_for(incoming, why, now) for incoming, why in problems]
     routed.outbox_entries += engine.store.dead_letters.add(routed.rejected)
     return routed
 
 
-def _letter(incoming: Incoming, reason: str, now: float) -> DeadLetter:
+def letter_for(incoming: Incoming, reason: str, now: float) -> DeadLetter:
+    """The dead letter of an unusable record."""
     letter = dead_letter("blocking", incoming.source, reason, incoming.value, now)
     # What a reader refused may be in another format, so must never be replayed as a record.
     if incoming.problem:
@@ -111,32 +142,50 @@ def arrival_now() -> tuple[int, int]:
     return divmod(time.time_ns(), 1_000_000)
 
 
-def _commit(engine: Engine, versions: dict[str, list[_Version]], routed: Routed) -> None:
+def _commit(
+    engine: Engine, versions: dict[str, list[Version]], routed: Routed, to_save: set[str]
+) -> None:
     """Commit each record's newest version, again if another writer changed it first."""
     waiting = list(versions)
     while waiting:
         heads = engine.store.records.heads(waiting)
-        steps = [step for i in waiting if (step := _revise(i, heads.get(i), versions[i]))]
-        _fill_in(engine, [(revision, record) for revision, record in steps if record])
+        steps = [step for i in waiting if (step := revise(i, heads.get(i), versions[i]))]
+        changed = [(revision, record) for revision, record in steps if record]
+        evidence = _fill_in(engine, changed)
+        found = zip((revision for revision, _ in changed), evidence, strict=True)
+        not_saving = _save(engine.store, [each for each in found if each[0].record_id in to_save])
         revisions = [revision for revision, _ in steps]
-        outbox_entries, waiting = engine.store.records.commit(revisions)
+        outbox_entries, waiting = engine.store.records.commit(revisions, not_saving)
         routed.outbox_entries += outbox_entries
         refused = set(waiting)
         routed.changed += sum(bool(r.content) and r.record_id not in refused for r in revisions)
 
 
-def _revise(
-    record_id: str, before: RecordHead | None, versions: list[_Version]
+def _save(store: Store, steps: list[tuple[Revision, RecordEvidence]]) -> set[int]:
+    """Have these records, which no topic has, sent to the state topic with their commit.
+
+    Returns the shards where that is needless, because no worker has ever run on the store.
+    """
+    shards = [shard_of(revision.record_id) for revision, _ in steps]
+    not_saving = store.checkpoints.not_saving(set(shards))
+    for shard, (revision, evidence) in zip(shards, steps, strict=True):
+        if shard not in not_saving and revision.content:
+            revision.events.append(revision.head.saved(revision.content, evidence.mentions))
+    return not_saving
+
+
+def revise(
+    record_id: str, before: RecordHead | None, versions: list[Version]
 ) -> tuple[Revision, Record | None] | None:
     """The step from the stored head to the newest of these versions, if there is one to take.
 
     Also returns that version, unless its content is what the store already has.
     """
     head, content = before, None
-    for record, arrival, _ in versions:
+    for record, arrival, known_digest in versions:
         if head and _is_older(record.updated_at, arrival, head):
             continue
-        digest = _digest(record)
+        digest = digest_of(record) if known_digest is None else known_digest
         updated_at = record.updated_at or (head.updated_at if head else "")
         lasts = record.deleted and record.lasting and not record.updated_at
         if lasts and updated_at and head and not head.deleted:
@@ -165,14 +214,15 @@ def _is_older(updated_at: str, arrival: tuple[int, int], head: RecordHead) -> bo
     return arrival < head.arrival
 
 
-def _digest(record: Record) -> bytes:
+def digest_of(record: Record) -> bytes:
+    """What two versions share if they differ at most in their date."""
     if record.deleted:
         return b""
     undated = structs.replace(record, updated_at="") if record.updated_at else record
     return hashlib.blake2b(record_json(undated), digest_size=12).digest()
 
 
-def _fill_in(engine: Engine, steps: list[tuple[Revision, Record]]) -> None:
+def _fill_in(engine: Engine, steps: list[tuple[Revision, Record]]) -> list[RecordEvidence]:
     """Give each revision its content without addresses, its evidence, updates and events."""
     revisions = [revision for revision, _ in steps]
     records = [Record(r.id) if r.deleted else with_clean_names(r) for _, r in steps]
@@ -191,6 +241,7 @@ def _fill_in(engine: Engine, steps: list[tuple[Revision, Record]]) -> None:
         old = old_records.get(record.id)
         reordered = old is not None and only_reordered(old, revision.content)
         _route(revision, record, evidence, authors, reordered, now)
+    return extracted
 
 
 def _route(

@@ -9,6 +9,7 @@ from streamad.errors import StreamadError
 from streamad.settings import Settings
 from streamad.store.authors import Authors
 from streamad.store.blocks import Blocks
+from streamad.store.checkpoints import Checkpoints
 from streamad.store.collection import Collection
 from streamad.store.connection import Connection
 from streamad.store.corrections import Corrections
@@ -37,6 +38,7 @@ class Store:
         self.dead_letters = DeadLetters(connection)
         self.corrections = Corrections(connection)
         self.collection = Collection(connection)
+        self.checkpoints = Checkpoints(connection)
         self.health = Health(connection)
 
     def counts(self) -> Counter[str]:

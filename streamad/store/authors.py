@@ -1,6 +1,6 @@
 """The directory of author ids, and the index of alternate focus names."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from typing import NamedTuple
 
 import msgspec
@@ -9,6 +9,7 @@ from streamad.domain.decisions import Home
 from streamad.errors import StreamadError
 from streamad.store.connection import Argument, Connection
 from streamad.store.keys import author_shard, by_shard, shard_of
+from streamad.store.transaction import Transaction, commit_all
 
 _FORWARD = ">"
 _LONGEST_FORWARD = 1000
@@ -34,6 +35,11 @@ def ended_listing(successor: str | None) -> str:
 def successor_in(listing: str) -> str | None:
     """The id that a directory's value forwards to, if it is a forward."""
     return listing[1:] if listing.startswith(_FORWARD) else None
+
+
+def is_ended(listing: str) -> bool:
+    """Whether a directory's value is that of a merged or retired id."""
+    return not listing or listing.startswith(_FORWARD)
 
 
 class Authors:
@@ -79,6 +85,18 @@ class Authors:
             if not (trails := onward):
                 return homes
         raise StreamadError(f"the forwards of author {min(trails)} never end; run `streamad check`")
+
+    def restore(self, listings: Mapping[str, str]) -> None:
+        """Write these values, and announce nothing. The caller keeps other writers out."""
+        before, transactions = self.listings(listings), dict[int, Transaction]()
+        for author, listing in listings.items():
+            if (shard := author_shard(author)) is not None:
+                if shard not in transactions:
+                    transactions[shard] = Transaction(self._connection, shard)
+                transactions[shard].gather("HSET", "authors", author, listing)
+                change = is_ended(before.get(author, "")) - is_ended(listing)
+                transactions[shard].counts["authors"] += change
+        commit_all(self._connection, [each.sealed() for each in transactions.values()])
 
     def retire_lost_successors(self, shard: int) -> None:
         """End the forwards whose successor another node of a cluster has forgotten."""

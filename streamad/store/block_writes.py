@@ -8,6 +8,7 @@ from streamad.domain.edits import Edit
 from streamad.domain.events import Trigger
 from streamad.domain.mentions import Mention
 from streamad.domain.messages import Message, OutboxEntry, event_message
+from streamad.domain.saved import SavedDormant, saved_message
 from streamad.domain.triggers import due_at, parked_limit
 from streamad.settings import Settings
 from streamad.store.authors import ended_listing
@@ -68,7 +69,7 @@ def _write_shard(
         _write_block(transaction, keys, edit)
         _write_authors(transaction, edit)
         _write_schedule(transaction, settings, edit)
-        messages += edit.messages
+        messages += _saved_dormant(edit) + edit.messages
         for event in edit.history:
             history.append(event_message(event))
             transaction.counts[f"{event.type}:{event.full_reason}"] += 1
@@ -118,6 +119,15 @@ def _write_block(transaction: Transaction, keys: Keys, edit: Edit) -> None:
     counts["blocks"] += not state.version
     counts["mentions"] += edit.meta.size - edit.meta_before.size
     counts["parked"] += edit.meta.parked - edit.meta_before.parked
+
+
+def _saved_dormant(edit: Edit) -> list[Message]:
+    """No assignment event tells of the pins and bars that withdrawn mentions keep."""
+    return [
+        saved_message(SavedDormant(edit.block.focus, record, edit.version, dormant))
+        for record, old in edit.entries_before.items()
+        if old and (dormant := edit.state.entries[record].dormant) != old.dormant
+    ]
 
 
 def _doubtful(mention: Mention) -> bool:

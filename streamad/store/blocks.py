@@ -44,6 +44,7 @@ class Blocks:
         self._limit = cache_bytes
         self._cache: OrderedDict[str, tuple[BlockState, int]] = OrderedDict()
         self._used = 0
+        self._doubts = connection.continuity.doubts
         self._sibling: Blocks | None = None
         self._lent: list[BlockState] = []
         self._token = os.urandom(8).hex()
@@ -58,6 +59,9 @@ class Blocks:
     def load(self, focus_names: Iterable[str]) -> dict[str, BlockState]:
         """Each block as it now is; an empty one where none is stored."""
         self._weigh_lent()
+        if self._doubts != (doubts := self._connection.continuity.doubts):
+            # A store that has gone back in time may give a version twice.
+            self._cache, self._used, self._doubts = OrderedDict(), 0, doubts
         states = {focus: self._take(focus) for focus in dict.fromkeys(focus_names)}
         self._evict()
         stale = self._stale(states)
@@ -76,6 +80,11 @@ class Blocks:
         """The bookkeeping of those blocks that exist, without reading their mentions."""
         found = self._connection.fields("blocks", focus_names)
         return {focus: _decode_meta(header[VERSION_DIGITS:]) for focus, header in found.items()}
+
+    def versions(self, focus_names: Iterable[str]) -> dict[str, int]:
+        """The version of those blocks that exist."""
+        found = self._connection.fields("blocks", focus_names)
+        return {focus: int(header[:VERSION_DIGITS]) for focus, header in found.items()}
 
     def at_least(self, size: int, shards: Sequence[int]) -> frozenset[str]:
         """The blocks that were last noted with this size or more. Any thread may ask."""

@@ -1,20 +1,24 @@
-"""Talking to Redis, alone or as a cluster. Passing trouble raises ``StoreUnavailableError``."""
+"""Talking to Redis, alone, as a cluster or by Sentinel.
+
+Passing trouble raises ``StoreUnavailableError``.
+"""
 
 import hashlib
 from collections.abc import Iterable, Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from functools import cache
 from importlib.resources import files
 from typing import Any, TypeAlias
+from weakref import WeakSet
 
 import redis
-from hiredis.hiredis import pack_command
 from redis import exceptions
-from redis.backoff import NoBackoff
-from redis.retry import Retry
+from redis.sentinel import SentinelConnectionPool
 
-from streamad.errors import StoreUnavailableError, StreamadError, UsageError
+from streamad.errors import StoreUnavailableError, StreamadError
 from streamad.settings import Settings
+from streamad.store.clients import open_client
+from streamad.store.continuity import Continuity
 from streamad.store.keys import Keys, Table, by_shard
 
 Argument: TypeAlias = str | bytes | int | float
@@ -58,63 +62,34 @@ def _script(name: str) -> tuple[str, str]:
     return hashlib.sha1(source.encode(), usedforsecurity=False).hexdigest(), source
 
 
-class _Packer:
-    """Packs commands with hiredis alone. The client's own packer costs four times as much."""
-
-    def pack(self, command: str, *arguments: Argument) -> list[bytes]:
-        parts: Any = (*command.split(), *arguments)  # hiredis declares a tuple of one item.
-        return [pack_command(parts)]
-
-
 class Connection:
     """A thread-safe Redis client. It retries no commit: the stages know what is safe to repeat."""
 
     def __init__(self, url: str, settings: Settings) -> None:
         self.url = url
         self.keys = Keys(settings.prefix)
-        options: dict[str, Any] = {
-            "protocol": 2,
-            "socket_timeout": 60,
-            "socket_connect_timeout": 5,
-            "retry": Retry(NoBackoff(), 0),
-        }
-        if settings.redis_password:
-            options["password"] = settings.redis_password
-        if settings.redis_ca_file:
-            if not url.startswith("rediss://"):
-                raise UsageError("--redis-ca-file needs a rediss:// URL")
-            options["ssl_ca_certs"] = settings.redis_ca_file
-        try:
-            self._client: Any = redis.Redis.from_url(url, command_packer=_Packer(), **options)
-        except ValueError:
-            # The cause is left out, because it may quote the password.
-            raise UsageError(
-                "--redis-url must look like redis://host:6379/0, rediss://... or unix://..."
-            ) from None
+        self.continuity = Continuity()
+        self._opened: WeakSet[Any] = WeakSet()
         with _translated():
-            server = self._client.info()
-            if int(str(server["redis_version"]).split(".")[0]) < 7:
-                raise StreamadError(f"Redis {server['redis_version']} is too old: 7.0 is needed")
+            self._client = open_client(url, settings, self._on_connect)
+        for server in self.servers():
             policy = str(server.get("maxmemory_policy"))
             if server.get("maxmemory") and policy.startswith("allkeys"):
                 raise StreamadError(
                     f"this Redis drops keys when it is full ({policy}), which would lose author "
                     "ids: set its maxmemory-policy to noeviction"
                 )
-            if server.get("cluster_enabled"):
-                self._client.close()
-                self._client = redis.RedisCluster.from_url(url, **options)
 
     def close(self) -> None:
         self._client.close()
 
     def call(self, *command: Argument) -> Any:
-        with _translated():
+        with self._talking():
             return self._client.execute_command(*command)
 
     def calls(self, commands: Iterable[Sequence[Argument]]) -> list[Any]:
         """Many commands in one round trip, not atomically."""
-        with _translated():
+        with self._talking():
             return self._pipelined(commands, raise_on_error=True)
 
     def scripts(self, name: str, runs: Sequence[Run]) -> list[Any]:
@@ -124,7 +99,7 @@ class Connection:
         """
         digest, source = _script(name)
         commands = [("EVALSHA", digest, len(keys), *keys, *rest) for keys, rest in runs]
-        with _translated():
+        with self._talking():
             # A cluster's pipeline sends a command again if its reply is lost, whatever ``retry``.
             if isinstance(self._client, redis.RedisCluster) and "flags=no-writes" not in source:
                 return [self._script_alone(command, source) for command in commands]
@@ -168,14 +143,51 @@ class Connection:
 
     def scan(self, shard: int, table: Table) -> dict[str, bytes]:
         """A whole table of one shard, read in steps so that Redis goes on serving others."""
-        with _translated():
+        with self._talking():
             pairs = self._client.hscan_iter(self.keys.table(shard, table), count=2000)
             return {name.decode(): value for name, value in pairs}
 
+    def servers(self) -> list[dict[str, Any]]:
+        """What INFO says of each primary; nothing if this user may not ask."""
+        with self._talking():
+            try:
+                return [client.info() for client in self._primaries()]
+            except exceptions.ResponseError as error:
+                if isinstance(error, exceptions.NoPermissionError) or "unknown" in str(error):
+                    return []
+                raise
+
     def memory_bytes(self) -> int:
         """The memory in use on all primaries, whatever the prefix."""
+        return sum(server["used_memory"] for server in self.servers())
+
+    def follow_primary(self) -> None:
+        """Ask the Sentinels again. A primary that they have replaced may not know it yet."""
+        pool = getattr(self._client, "connection_pool", None)
+        if isinstance(pool, SentinelConnectionPool):
+            with suppress(exceptions.RedisError):
+                pool.get_master_address()  # type: ignore[no-untyped-call]
+
+    def _primaries(self) -> list[Any]:
+        client = self._client
+        if isinstance(self._client, redis.RedisCluster):
+            return [client.get_redis_connection(node) for node in client.get_primaries()]
+        return [client]
+
+    def _on_connect(self, connection: Any) -> None:
+        if connection in self._opened:
+            self.continuity.doubt()  # The server that answers now may be another.
+        self._opened.add(connection)
+        if not isinstance(getattr(self, "_client", None), redis.RedisCluster):
+            connection.on_connect()  # A cluster's client has done this itself.
+
+    @contextmanager
+    def _talking(self) -> Iterator[None]:
         with _translated():
-            client, servers = self._client, [self._client]
-            if isinstance(self._client, redis.RedisCluster):
-                servers = [client.get_redis_connection(node) for node in client.get_primaries()]
-            return sum(int(server.info("memory")["used_memory"]) for server in servers)
+            try:
+                yield
+            except exceptions.ReadOnlyError:
+                # The server was demoted. Its address may lead to the new primary by now.
+                for client in self._primaries():
+                    client.connection_pool.disconnect(inuse_connections=False)
+                raise

@@ -35,7 +35,8 @@ class Health:
 
     def beat(self, worker_id: str, kind: str, details: dict[str, Any]) -> None:
         heartbeat = Heartbeat(worker_id, kind, time.time(), details)
-        self._connection.call("HSET", self._key, worker_id, msgspec.json.encode(heartbeat))
+        arguments = (worker_id, msgspec.json.encode(heartbeat))
+        self._connection.scripts("heartbeat", [([self._key], arguments)])
 
     def leave(self, worker_id: str) -> None:
         """A worker that stops in good order is not reported as silent."""

@@ -12,6 +12,8 @@ from zlib import crc32
 
 SHARDS = 64
 ALL_SHARDS = range(SHARDS)
+WHOLE_STORE = -1
+"""Stands for the keys that belong to no shard, which share a hash tag of their own."""
 
 Table: TypeAlias = Literal[
     "heads",  # hash: record id -> Head
@@ -30,6 +32,8 @@ Table: TypeAlias = Literal[
     "routed",  # hash: outbox of entries for the assignment stage
     "outbox",  # hash: outbox of all other entries
     "dead",  # hash: dead letter id -> DeadLetter
+    "discarded",  # hash: the ids of dead letters that were removed
+    "recovery",  # hash: the count of commits, the checkpoint, and who is repairing
     "hold",  # string: the writer that others should let go first, and in which blocks
 ]
 
@@ -44,6 +48,8 @@ class Keys:
         self._prefix = prefix
 
     def table(self, shard: int, table: Table) -> str:
+        if shard == WHOLE_STORE:
+            return self.single(table)
         return f"{self._prefix}:{{{shard}}}:{table}"
 
     def block(self, shard: int, focus: str) -> str:

@@ -66,6 +66,12 @@ class Outbox:
 
         Redis is asked only as they are iterated, so that a sweep can wait out its absence.
         """
+        yield from self.read(self.places(shards, older_than, only))
+
+    def places(
+        self, shards: Sequence[int], older_than: float, only: Table | None = None
+    ) -> list[Place]:
+        """Where the ``pending`` entries are."""
         latest = time.time_ns() - older_than * 1e9
         listed = [
             place
@@ -74,7 +80,7 @@ class Outbox:
             for place in self.waiting(shards, table)
         ]
         old = [place for place in listed if not older_than or int(place[1][:20]) <= latest]
-        yield from self.read(sorted(old, key=lambda place: place[1]))
+        return sorted(old, key=lambda place: place[1])
 
     def waiting(self, shards: Collection[int], table: Table = "outbox") -> set[Place]:
         """Where the unsent entries are, without reading them."""
@@ -93,9 +99,22 @@ class Outbox:
                 if body is not None:
                     yield OutboxEntry(*place, _decode(zstandard.decompress(body)))
 
+    def add(self, shard: int, messages: list[Message]) -> None:
+        """Queue messages that belong to no other write."""
+        transaction = Transaction(self._connection, shard)
+        add_to_outbox(transaction, messages)
+        transaction.commit()
+
     def drop_topic(self, entry: OutboxEntry, topic: str) -> None:
-        """Remove one topic's events from an entry. Wake-ups go too: no broker will carry them."""
-        kept = [message for message in entry.messages if message.topic not in (topic, "triggers")]
+        """Remove one topic's events from an entry. The workers' own messages go too.
+
+        No broker will carry the triggers, and the first workers save all state anyway.
+        """
+        kept = [
+            message
+            for message in entry.messages
+            if message.topic not in (topic, "triggers", "state")
+        ]
         if not kept:
             self.clear([entry])
         elif len(kept) < len(entry.messages):

@@ -1,6 +1,6 @@
 """Records and their evidence, each stored once however many authors it has."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Container, Iterable, Sequence
 from dataclasses import dataclass, field
 
 import msgspec
@@ -8,7 +8,9 @@ import zstandard
 from msgspec import Struct
 
 from streamad.domain.events import Update
+from streamad.domain.mentions import Mention
 from streamad.domain.messages import Message, OutboxEntry, update_fragment
+from streamad.domain.saved import SavedRecord, saved_message
 from streamad.records import Record
 from streamad.store.connection import Connection
 from streamad.store.keys import shard_of
@@ -33,6 +35,12 @@ class RecordHead(Struct, frozen=True, array_like=True, gc=False):
     def block_at(self, position: int) -> str:
         """The block of the person at a position; empty if there is no person there."""
         return self.blocks[position] if position < len(self.blocks) else ""
+
+    def saved(self, content: Record, mentions: Iterable[Mention]) -> Message:
+        """The message that saves this version on the state topic."""
+        content = Record(content.id, deleted=True) if self.deleted else content
+        version = (self.revision, self.digest, self.updated_at, self.arrival, self.blocks)
+        return saved_message(SavedRecord(content, *version, tuple(mentions)))
 
 
 @dataclass(slots=True)
@@ -79,8 +87,13 @@ class Records:
         records = {record: _decode_record(decompress(value)) for record, value in found.items()}
         return [records.get(record) or Record(record) for record in record_ids]
 
-    def commit(self, revisions: Iterable[Revision]) -> tuple[list[OutboxEntry], list[str]]:
-        """Returns the outbox entries, and the records to try again: another writer came first."""
+    def commit(
+        self, revisions: Iterable[Revision], not_saving: Container[int] = ()
+    ) -> tuple[list[OutboxEntry], list[str]]:
+        """Returns the outbox entries, and the records to try again: another writer came first.
+
+        A shard in ``not_saving`` also refuses its records if it has begun to save records since.
+        """
         shards: dict[int, list[Revision]] = {}
         for revision in revisions:
             shards.setdefault(shard_of(revision.record_id), []).append(revision)
@@ -88,6 +101,8 @@ class Records:
         sealed, entries_by_shard = [], []
         for shard, group in shards.items():
             transaction = Transaction(self._connection, shard)
+            if shard in not_saving:
+                transaction.guard("recovery", "saving", b"")
             updates: dict[int, list[Update]] = {}
             for revision in group:
                 _write(transaction, revision, compressor)

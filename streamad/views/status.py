@@ -38,7 +38,7 @@ class Lag(Struct, frozen=True):
 
 
 class Worker(Struct, frozen=True):
-    """The state is running, joining, waiting for Kafka, or silent."""
+    """A worker. It is running, joining, waiting for Kafka or Redis, repairing, or silent."""
 
     worker: str
     kind: str
@@ -72,7 +72,11 @@ class Rejected(Struct, frozen=True):
 
 
 class Status(Struct, frozen=True):
-    """lag is null without a broker. unsent counts the commits whose events no broker has yet."""
+    """The state of a deployment.
+
+    lag is null without a broker. unsent counts the commits whose events no broker has yet.
+    memory_share is the share of maxmemory in use on the fullest Redis, or 0 without a limit.
+    """
 
     records: int
     record_changes: int
@@ -95,6 +99,8 @@ class Status(Struct, frozen=True):
     workers: list[Worker]
     nearest_threshold: list[Backlog]
     warnings: list[str]
+    memory_share: float = 0.0
+    repairs: int = 0
 
 
 def sample(store: Store) -> Sample:
@@ -111,6 +117,8 @@ def throughput(first: Sample, last: Sample) -> Throughput:
 def describe_status(store: Store, rate: Throughput | None, lag: Lag | None) -> Status:
     counts = store.counts()
     workers = [describe_worker(beat) for beat in store.health.workers()]
+    servers = store.connection.servers()
+    shares = [s["used_memory"] / s["maxmemory"] for s in servers if s.get("maxmemory")]
     return Status(
         records=counts["records"],
         record_changes=counts["revisions"],
@@ -125,7 +133,7 @@ def describe_status(store: Store, rate: Throughput | None, lag: Lag | None) -> S
         dead_letters=counts["dead"],
         rejected=counts["rejected"],
         unsent=counts["outbox"] + counts["routed"],
-        memory_bytes=store.connection.memory_bytes(),
+        memory_bytes=sum(server["used_memory"] for server in servers),
         triggered={reason: counts[f"triggered:{reason}"] for reason in get_args(Reason)},
         completed={reason: counts[f"completed:{reason}"] for reason in get_args(Reason)},
         throughput=rate,
@@ -133,6 +141,8 @@ def describe_status(store: Store, rate: Throughput | None, lag: Lag | None) -> S
         workers=workers,
         nearest_threshold=_nearest(store, 10),
         warnings=_warnings(counts, workers, lag),
+        memory_share=round(max(shares, default=0.0), 3),
+        repairs=counts["repairs"],
     )
 
 
@@ -170,18 +180,24 @@ def _nearest(store: Store, limit: int) -> list[Backlog]:
     ]
 
 
+def worker_warnings(workers: list[Worker]) -> list[str]:
+    """The kinds of worker that are missing, and the workers that cannot work just now."""
+    alive = [worker for worker in workers if worker.state != "silent"]
+    absent = [kind for kind in WORKER_KINDS if all(w.kind != kind for w in alive)]
+    return [f"No {kind} worker is running." for kind in absent] + [
+        f"{w.worker} is {w.state}." for w in alive if w.state not in ("running", "joining")
+    ]
+
+
 def _warnings(counts: Counter[str], workers: list[Worker], lag: Lag | None) -> list[str]:
     warnings = []
-    alive = [worker for worker in workers if worker.state != "silent"]
     if workers or lag:
-        absent = [kind for kind in WORKER_KINDS if all(w.kind != kind for w in alive)]
-        warnings += [f"No {kind} worker is running." for kind in absent]
+        warnings += worker_warnings(workers)
     elif counts["parked"] or counts["routed"]:
         warnings.append(
             "Some mentions have no author yet, and no worker is running. Unless `streamad run` is "
             "still at work, run it again, or start `streamad up`."
         )
-    warnings += [f"{w.worker} is {w.state}." for w in alive if w.state.startswith("waiting")]
     if lag and lag.problem:
         warnings.append(f"Consumer lag is unknown: {lag.problem}")
     if dead := counts["dead"]:

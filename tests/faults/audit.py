@@ -6,6 +6,8 @@ from dataclasses import dataclass, field
 
 from streamad.kafka.reading import read_topic
 from streamad.operations.check import Check
+from streamad.operations.resend import LEAP
+from streamad.stages.blocking import plain_id
 from streamad.store.keys import ALL_SHARDS
 from streamad.views.rows import all_rows
 
@@ -23,8 +25,8 @@ class Audit:
         return {name: (len(found), found[:3]) for name, found in self.findings.items() if found}
 
 
-def audit(settings, store, workload, *, dead_letters=0, count_versions=True):
-
+def audit(settings, store, workload, *, dead_letters=0):
+    versions = _versions(settings)
     rows = {(record, position): tuple(rest) for record, position, *rest in all_rows(store)}
     result = Audit(rows)
     wanted = {(r, p): name for r, names in workload.live.items() for p, name in enumerate(names)}
@@ -38,7 +40,7 @@ def audit(settings, store, workload, *, dead_letters=0, count_versions=True):
         "applied twice": [
             r
             for r, head in heads.items()
-            if count_versions and head.revision > workload.versions[r]
+            if head.revision % LEAP > versions.get(r, 1)  # A repair adds a multiple of LEAP.
         ],
         "two states at one seq": contradicted,
         "check": list(Check(store)),
@@ -56,6 +58,17 @@ def audit(settings, store, workload, *, dead_letters=0, count_versions=True):
 def events(settings, topic):
     for batch in read_topic(settings, topic, from_start=True, exit_at_end=True):
         yield from map(json.loads, batch)
+
+
+def _versions(settings):
+    """How often each record changes on the topic, where a producer's retry may repeat messages."""
+    last, versions = {}, Counter()
+    for batch in read_topic(settings, "records", from_start=True, exit_at_end=True):
+        for value in batch:
+            record = plain_id(value)
+            versions[record] += last.get(record) != hash(value)
+            last[record] = hash(value)
+    return versions
 
 
 def _assignments(settings, counts):

@@ -4,6 +4,7 @@ import asyncio
 import os
 import signal
 import sys
+import time
 
 from streamad_workers.runtime.process import run_worker
 from streamad_workers.runtime.worker import Worker
@@ -38,6 +39,18 @@ def fatal_record():
     Records.heads = _fatal(Records.heads, FATAL_RECORD)
 
 
+def hanging_record():
+    heads = Records.heads
+
+    def hang(self, names):
+        names = list(names)
+        if FATAL_RECORD in names:
+            time.sleep(600)
+        return heads(self, names)
+
+    Records.heads = hang
+
+
 def fatal_block():
     Blocks.load = _fatal(Blocks.load, FATAL_BLOCK)
 
@@ -54,5 +67,5 @@ def _fatal(method, word):
 
 if __name__ == "__main__":
     kind, flaw = sys.argv[1:]
-    {each.__name__: each for each in (early_ack, fatal_record, fatal_block)}[flaw]()
+    {each.__name__: each for each in (early_ack, fatal_record, hanging_record, fatal_block)}[flaw]()
     run_worker(kind, Settings.from_environment())

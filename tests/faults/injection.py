@@ -53,7 +53,60 @@ def scale(rig, kind, feed, rng):
 def restart_kafka(rig, _kind, feed, rng):
     feed()
     time.sleep(rng.uniform(0, 0.3))
-    rig.kafka.restart()
+    if rig.network:
+        _a_broker(rig, rng).kill()
+        feed()
+        for node in rig.kafka.nodes:
+            if not node.running:
+                node.start(wait=False)
+    else:
+        rig.kafka.restart()
+
+
+def cut_off_broker(rig, _kind, feed, rng):
+    """One broker is cut off from all others, for longer than its session."""
+    broker = _a_broker(rig, rng)
+    feed()
+    with rig.network.cut(broker.host):
+        time.sleep(5)
+
+
+def _a_broker(rig, rng):
+    """Any broker, once all three are up: Kafka promises nothing if two fail together."""
+    return rng.choice([node.wait_until_ready() for node in rig.kafka.nodes])
+
+
+def fail_over(rig, _kind, feed, rng):
+    """The primary dies with writes that its replica never got."""
+    primary, replica = rig.redis.await_replica()
+    with rig.network.cut(primary.host, [replica.host]):
+        feed()
+        time.sleep(rng.uniform(0.5, 2))
+        primary.kill()
+    feed()
+    rig.redis.await_failover(primary)
+    rig.redis.demote(primary.start())
+
+
+def split_brain(rig, _kind, feed, rng):
+    """Only the workers can reach the primary. It takes their writes while it is replaced."""
+    primary, replica = rig.redis.await_replica()
+    with rig.network.cut(primary.host, [replica.host, rig.redis.sentinel_host]):
+        feed()
+        rig.redis.await_failover(primary)
+        feed()
+        time.sleep(rng.uniform(0, 1.5))
+    rig.redis.demote(primary)
+
+
+def cut_off_redis(rig, _kind, feed, rng):
+    """The primary is cut off from all others, in the middle of the workers' calls."""
+    primary, _ = rig.redis.await_replica()
+    feed()
+    time.sleep(rng.uniform(0, 0.3))
+    with rig.network.cut(primary.host):
+        rig.redis.await_failover(primary)
+    rig.redis.demote(primary)
 
 
 def restart_redis(rig, _kind, feed, rng):
@@ -69,7 +122,8 @@ def restart_redis(rig, _kind, feed, rng):
 
 def fill_redis(rig, _kind, feed, rng):
     """Room for a little more, so that it fills in the middle of a batch."""
-    with rng.choice(rig.nodes).client() as client:
+    node = rig.redis.await_replica()[0] if rig.network else rng.choice(rig.nodes)
+    with node.client() as client:
         client.config_set("maxmemory", client.info("memory")["used_memory"] + 20_000)
         feed()
         time.sleep(1)
@@ -110,11 +164,12 @@ def _frozen(processes):
 
 OF_WORKERS = [(fault, kind) for fault in (kill, kill_in_batch, pause, scale) for kind in INPUTS]
 OF_SERVERS = [(restart_kafka, ""), (restart_redis, ""), (fill_redis, "")]
+OF_NETWORK = [(fault, "") for fault in (fail_over, split_brain, cut_off_redis, cut_off_broker)]
 
 
-def schedule(count, seed):
+def schedule(count, seed, replicated=False):
     """Every fault in turn, shuffled. The replay is early, for it would mend an earlier loss."""
-    rng, every = random.Random(seed), OF_WORKERS + OF_SERVERS
+    rng, every = random.Random(seed), OF_WORKERS + OF_SERVERS + OF_NETWORK * replicated
     faults = []
     while len(faults) < count - 1:
         faults += rng.sample(every, len(every))
@@ -122,10 +177,16 @@ def schedule(count, seed):
     return faults[:count]
 
 
-def inject(rig, messages, faults, seed, report=lambda text: None):
-    """Publish the messages in step with the faults. Returns how often each fault struck."""
-    rng, struck = random.Random(seed), Counter()
+def inject(rig, messages, faults, seed, report=lambda text: None, seconds=float("inf")):
+    """Publish the messages in step with the faults. Returns how often each fault struck.
+
+    After ``seconds``, the faults that are left are skipped, and their messages sent in one go.
+    """
+    rng, struck, deadline = random.Random(seed), Counter(), time.monotonic() + seconds
     for number, (fault, kind) in enumerate(faults):
+        if time.monotonic() > deadline:
+            rig.publish(messages[len(messages) * number // len(faults) :])
+            break
         share = messages[
             len(messages) * number // len(faults) : len(messages) * (number + 1) // len(faults)
         ]

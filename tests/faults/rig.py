@@ -2,10 +2,11 @@
 
 import sys
 import time
-from contextlib import ExitStack, contextmanager
+from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 
 from streamad.errors import StoreUnavailableError
+from streamad.kafka.client import BrokerUnavailableError
 from streamad.kafka.drain import wait_until_settled
 from streamad.kafka.publishing import publish
 from streamad.kafka.topics import INPUTS
@@ -18,9 +19,10 @@ ROOT = Path(__file__).parents[2]
 class Rig:
     """``flaws`` maps a kind of worker to one of those in flawed_worker.py."""
 
-    def __init__(self, folder, settings, kafka, redis, flaws=None):
+    def __init__(self, folder, settings, kafka, redis, flaws=None, network=None):
         self.folder, self.settings, self.kafka, self.redis = Path(folder), settings, kafka, redis
         self.nodes = getattr(redis, "nodes", [redis])
+        self.network = network
         self.workers = []
         self.own_deaths = []
         self._flaws = flaws or {}
@@ -60,7 +62,12 @@ class Rig:
         self.wait(lambda: all(worker.ready() for worker in self.workers), "the workers to join")
 
     def publish(self, messages):
-        publish(self.settings, messages)
+        def sent():
+            with suppress(BrokerUnavailableError):
+                return publish(self.settings, messages)
+            return None
+
+        self.wait(sent, "Kafka")
 
     def settle(self, seconds=300):
         deadline = time.monotonic() + seconds

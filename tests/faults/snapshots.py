@@ -37,7 +37,8 @@ def snapshot(store, prefix):
 
 
 def restore(store, prefix, saved, shards=(*ALL_SHARDS, "all")):
-    """Put these shards back as they were."""
+    """Put these shards back as they were, and forget what this process knew of them."""
+    store.connection.continuity.doubt()
     tags = tuple(f"{{{shard}}}:" for shard in shards)
     present = [key.decode().removeprefix(f"{prefix}:") for key in _keys(store, prefix)]
     for key in present:

@@ -3,8 +3,6 @@
 import json
 import random
 import shutil
-import subprocess
-import time
 from dataclasses import replace
 
 import pytest
@@ -14,12 +12,13 @@ from streamad import curation
 from streamad.errors import StreamadError
 from streamad.operations import repairs
 from streamad.operations.check import Check
-from streamad.stages import blocking
+from streamad.stages import Engine, blocking
 from streamad.store import open_store
 from streamad.store.keys import ALL_SHARDS, author_shard
+from streamad.views.rows import all_rows
 from tests.faults.audit import audit
 from tests.faults.snapshots import restore, snapshot
-from tests.faults.workload import invented, mixed
+from tests.faults.workload import invented, mixed, printed
 from tests.support.pipeline import paper, papers
 from tests.support.redis_servers import Redis
 from tests.support.stream import exported, streamad
@@ -56,12 +55,16 @@ def test_resending_a_sound_store_raises_every_seq_and_moves_nothing(pipeline):
     pipeline.load(*papers("reef", 3), paper("ice0", "ice", "University of Eastmarrow"))
     curation.confirm(pipeline.engine, [("reef0", 0)], "tester")
     rows, old = pipeline.rows(), list(pipeline.events())
-    authors = len(pipeline.events("authors"))
+    authors = [event["event_id"] for event in pipeline.events("authors")]
     resend(pipeline, with_topic=False)
     new = pipeline.events()[len(old) :]
     assert sorted((event["record_id"], event["position"]) for event in new) == sorted(rows)
     assert min(event["seq"] for event in new) > max(event["seq"] for event in old)
-    assert (pipeline.rows(), len(pipeline.events("authors"))) == (rows, authors)
+    assert pipeline.rows() == rows
+    # New topics, as the trial broker has at each start, get the authors too.
+    assert {event["event_id"] for event in pipeline.events("authors")[len(authors) :]} == set(
+        authors
+    )
     pipeline.load(paper("reef1", "reef", title="A later version still takes effect"))
     assert pipeline.events()[-1]["seq"] > max(event["seq"] for event in new)
 
@@ -74,7 +77,7 @@ def test_a_replay_and_a_resend_recover_what_was_lost(pipeline, settings, share_o
     send(pipeline, workload.messages, start=150, end=300)
     shards = random.Random(1).sample(ALL_SHARDS, int(len(ALL_SHARDS) * share_of_shards))
     restore(pipeline.store, settings.prefix, saved, shards)
-    # The workers notice nothing, and go on.
+    # Without a broker that keeps its messages, nothing notices, and work goes on.
     send(pipeline, workload.messages, start=300)
     send(pipeline, workload.messages, step=1000)
     forget_repeats(pipeline)
@@ -123,45 +126,67 @@ def test_a_redis_that_would_drop_keys_is_refused(settings, tmp_path):
         pass
 
 
-def test_backup_restore_rewind_and_resend_as_documented(open_rig, tmp_path):
-    if not shutil.which("redis-cli"):
-        pytest.skip("needs redis-cli")
-    workload = mixed(invented(300), seed=2, share=0.5)
+def test_redis_goes_back_under_running_workers_and_is_then_lost_and_restored(open_rig, tmp_path):
+    workload = mixed(invented(400), seed=2, share=0.3)
     with open_rig(cluster=False) as rig:
         settings, redis = rig.settings, rig.redis
-        rig.publish(workload.messages[:100])
-        rig.settle()
-        ids = exported(settings, tmp_path)
-        since = time.strftime("%Y-%m-%dT%H:%M:%S", time.gmtime())
-        rig.publish(workload.messages[100:200])
-        backup = ["redis-cli", "-u", redis.url, "--rdb", tmp_path / "dump.rdb"]
+        first_load = "".join(
+            f"{json.dumps(each)}\n" for each in papers("reef", 3, "Nora Winterhalt")
+        )
+        streamad("run", "-", settings=settings, input=first_load)
+        workload.live |= {
+            each["id"]: [printed(a) for a in each["authors"]]
+            for each in map(json.loads, first_load.splitlines())
+        }
+        rig.publish(workload.messages[:150])
+        rig.wait_for_workers()
         with redis.client() as client:
-            client.config_set("repl-diskless-sync-delay", 0)
-        subprocess.run(backup, check=True, capture_output=True)
-        rig.publish(workload.messages[200:])
-        rig.settle()
-        assert "running" in streamad("rewind", settings=settings, code=1).stderr
+            client.save()
+        rig.publish(workload.messages[150:])
+        with rig.store() as store:
+            rig.settle()
+            rows = {row[:2]: row[3] for row in all_rows(store)}
+            ended, survivor = rows["reef0", 0], rows["p0", 0]
+            curation.merge(Engine(store, settings), [survivor, ended], "ann")
+            log = store.corrections.between(1, 9)
+        before = audited(rig, workload)
 
-        for worker in rig.workers:
-            worker.stop()
         redis.kill()
-        (tmp_path / "new").mkdir()
-        shutil.copy(tmp_path / "dump.rdb", tmp_path / "new")
-        with Redis(tmp_path / "new", port=redis.port, appendonly="no") as restored:
-            with restored.client() as client:
-                client.config_set("appendonly", "yes")
-            streamad("rewind", "--since", since, settings=settings)
+        (tmp_path / "old").mkdir()
+        shutil.copy(redis.folder / "dump.rdb", tmp_path / "old")
+        with Redis(tmp_path / "old", port=redis.port, appendonly="no") as old:
+            assert audited(rig, workload) == before
+            assert "the store is behind the topics" in rig.logs()
+            assert rig.own_deaths == []
+            assert "running" in streamad("rewind", settings=settings, code=1).stderr
+
+            for worker in rig.workers:
+                worker.stop()
+            with old.client() as client:
+                client.flushall()
+            assert (
+                "run `streamad restore`"
+                in streamad("worker", "blocking", settings=settings, code=1).stderr
+            )
+            assert "1 corrections" in streamad("restore", settings=settings).stderr
+            with rig.store() as store:
+                assert {row[:2]: row[2:] for row in all_rows(store)} == before
+                assert store.corrections.between(1, 9) == log
+                assert store.authors.resolve([ended])[ended].author == survivor
             for worker in rig.workers:
                 worker.start(wait=False)
-            rig.settle()
-            streamad("resend", settings=settings)
-            rig.settle()
-            with rig.store() as store:
-                result = audit(settings, store, workload, count_versions=False)
-    # Consumers were told of ids that the backup never knew.
-    assert result.wrong.keys() <= {"authors topic differs", "two states at one seq"}
-    kept = [key for key, row in result.rows.items() if ids.get(key, [None])[0] == row[1]]
-    assert len(kept) > len(ids) / 2
+            workload.send(paper("afterwards", "reef", "Nora Winterhalt"))
+            rig.publish(workload.messages[-1:])
+            assert audited(rig, workload)["afterwards", 0][1] == survivor
+
+
+def audited(rig, workload):
+    """The export, once the stream has settled and agrees with it."""
+    rig.settle()
+    with rig.store() as store:
+        result = audit(rig.settings, store, workload)
+    assert result.wrong == {}
+    return result.rows
 
 
 def test_a_copy_of_the_data_folder_opens_even_with_its_last_writes_cut_off(settings, tmp_path):

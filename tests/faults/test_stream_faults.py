@@ -1,10 +1,20 @@
+import json
 import os
+import shutil
+import subprocess
+import sys
+from dataclasses import replace
 
+import pytest
+
+from streamad.store.in_flight import InFlight
 from tests.faults import injection
 from tests.faults.audit import audit
 from tests.faults.flawed_worker import FATAL_RECORD
 from tests.faults.injection import fill_redis, inject, kill, kill_in_batch, pause, restart_redis
+from tests.faults.rig import ROOT
 from tests.faults.workload import invented, mixed
+from tests.support.network import can_isolate
 from tests.support.pipeline import paper
 from tests.support.stream import streamad
 
@@ -49,6 +59,31 @@ def test_nothing_is_lost_or_doubled_on_a_cluster(open_rig):
         inject(rig, workload.messages, faults, SEED)
         assert audited(rig, workload).wrong == {}
     assert rig.own_deaths == []
+
+
+def test_nothing_is_lost_or_doubled_by_failovers_and_partitions(kafka_settings):
+    """Three brokers, and Redis with Sentinel, in network namespaces of the run's own."""
+    if not (can_isolate() and shutil.which("redis-server")):
+        pytest.skip("needs redis-server, iproute2 and the right to make network namespaces")
+    command = [sys.executable, "-m", "benchmarks.faults", "--replicated", "--limit", "600"]
+    command += ["--only", "fail_over,cut_off_broker,split_brain"]
+    done = subprocess.run(command, cwd=ROOT, capture_output=True, text=True, timeout=900)
+    assert done.returncode == 0, done.stderr
+    assert json.loads(done.stdout)["faulty"]["repairs"] > 0
+
+
+def test_a_batch_that_hangs_ends_its_worker_and_counts_as_a_crash(open_rig):
+    rig = open_rig(flaws={"blocking": "hanging_record"})
+    rig.settings = replace(rig.settings, hang_seconds=1.0)
+    rig.publish(mixed([paper(FATAL_RECORD, "reef")], SEED, share=0).messages)
+    worker = rig.add("blocking")
+    try:
+        assert worker.child.wait(90) == 1
+    finally:
+        worker.kill()
+    assert "--hang-seconds" in worker.log()
+    with rig.store() as store:
+        assert InFlight(store.connection, "blocking").notes()
 
 
 def test_the_harness_catches_a_worker_that_acknowledges_before_it_commits(open_rig):

@@ -15,11 +15,10 @@ CHANGES = ("retitle", "reorder", "shorten", "rename", "delete", "repeat", "rever
 
 @dataclass
 class Workload:
-    """``live`` has each record's printed names; ``versions`` counts the times that it changed."""
+    """``live`` has each record's printed names."""
 
     messages: list[Incoming] = field(default_factory=list)
     live: dict[str, list[str]] = field(default_factory=dict)
-    versions: Counter = field(default_factory=Counter)
     changes: Counter = field(default_factory=Counter)
     _current: dict[str, dict] = field(default_factory=dict)
 
@@ -28,7 +27,6 @@ class Workload:
         key = record["id"]
         if takes_effect and record != self._current.get(key):
             self._current[key] = record
-            self.versions[key] += 1
             self.live.pop(key, None)
             if not record.get("deleted"):
                 self.live[key] = [printed(author) for author in record.get("authors", ())]

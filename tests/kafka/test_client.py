@@ -102,5 +102,7 @@ def test_every_client_works_over_tls_and_sasl(settings, secured, mechanism, tmp_
 @pytest.mark.parametrize("wrong", [{"kafka_password": "mistyped"}, {"kafka_ca_file": ""}])
 def test_a_wrong_password_or_an_unknown_certificate_fails(settings, secured, wrong):
     settings = replace(secure_settings(settings, secured, "PLAIN"), **wrong)
-    with pytest.raises(StreamadError, match=r"(?i)password|authentication|certificate"):
+    with pytest.raises(StreamadError, match=r"refused the authentication|not trusted") as raised:
         consumer_lag(settings, seconds=1)
+    # A worker would wait for an absent broker; for a refusal it exits.
+    assert not isinstance(raised.value, BrokerUnavailableError)

@@ -16,6 +16,8 @@ from streamad.store import open_store
 from streamad.store.keys import ALL_SHARDS
 from streamad.views.rows import all_rows
 
+_MOST_STEPS = 100
+
 GROUPS = {
     "reef": (
         "coral bleaching thermal stress symbionts fringing reefs larvae",
@@ -86,8 +88,15 @@ class Pipeline:
 
     def work(self):
         """Let the recluster stage do what is due now."""
-        while recluster.step(self.engine, ALL_SHARDS).more:
-            pass
+        for _ in range(_MOST_STEPS):
+            if not recluster.step(self.engine, ALL_SHARDS).more:
+                return
+        schedule = self.store.schedule
+        left = (
+            schedule.due_blocks(ALL_SHARDS, self.now, 5),
+            schedule.link_jobs(ALL_SHARDS, self.now, 5),
+        )
+        raise AssertionError(f"the recluster stage never finishes: {left}")
 
     def settle(self):
         """Let time pass until the recluster stage has nothing left."""

@@ -71,7 +71,7 @@ def test_a_stock_producer_feeds_two_copies_of_each_worker(stream_settings, tmp_p
     assert letter["source"].startswith(f"{topic}/")
     triggers = [e for e in events(settings, "reclusters") if e["reason"] == "threshold"]
     assert any(e["type"] == "triggered" and e["parked"] >= settings.parked_min for e in triggers)
-    for name in TOPICS.keys() - {"records"}:
+    for name in TOPICS.keys() - {"records", "corrections", "state"}:
         emitted = events(settings, name)
         assert emitted, name
         for event in emitted:

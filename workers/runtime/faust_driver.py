@@ -23,7 +23,7 @@ from faust.transport.drivers import aiokafka as driver
 from faust.types import TP
 from mode.utils.queues import FlowControlEvent, ThrowableQueue
 
-from streamad.errors import StreamadError
+from streamad.errors import StreamadError, UsageError
 
 T = TypeVar("T")
 log = logging.getLogger("streamad_workers.consumer")
@@ -129,6 +129,11 @@ class BatchConsumer(driver.Consumer):
                 messages, position = await self._thread.run(self._thread.fetch())
             except _FORBIDDEN as error:
                 raise StreamadError(f"Kafka refused this worker: {error}") from None
+            except errors.InvalidSessionTimeoutError:
+                raise UsageError(
+                    "Kafka refused --session-seconds: it must lie between the broker's "
+                    "group.min.session.timeout.ms (6 s by default) and group.max.session.timeout.ms"
+                ) from None
             except errors.KafkaError as error:
                 log.warning("waiting for Kafka", extra={"cause": repr(error)})
                 await asyncio.sleep(1)

@@ -1,7 +1,9 @@
-"""A worker's heartbeat, and the watchdog that ends one which cannot join its group."""
+"""A worker's heartbeat, and the watchdogs that end one which hangs or cannot join its group."""
 
 import asyncio
+import faulthandler
 import logging
+import math
 import time
 from contextlib import suppress
 
@@ -31,9 +33,8 @@ class Health:
 
     def details(self) -> dict[str, object]:
         worker, consumer = self._worker, self._worker.app.consumer
-        state = "running" if consumer.unassigned_since is None else "joining"
         return {
-            "state": state if self._kafka_answers else "waiting for Kafka",
+            "state": self._state(),
             "partitions": sorted(consumer.partitions),
             "messages_in": worker.handled,
             "messages_out": worker.relay.sent,
@@ -44,12 +45,23 @@ class Health:
             "stage_cpu_seconds": round(worker.stage_cpu_seconds, 2),
         }
 
+    def _state(self) -> str:
+        worker = self._worker
+        if not self._kafka_answers:
+            return "waiting for Kafka"
+        if worker.guard and worker.guard.repairing:
+            return "repairing"
+        if worker.waiting or worker.store.connection.continuity.in_doubt:
+            return "waiting for Redis"
+        return "running" if worker.app.consumer.unassigned_since is None else "joining"
+
     async def beat(self) -> None:
-        beat = self._worker.store.health.beat
+        store = self._worker.store
         while True:
             details = self.details()
             try:
-                await asyncio.to_thread(beat, self._id, self._worker.kind, details)
+                await asyncio.to_thread(store.connection.follow_primary)
+                await asyncio.to_thread(store.health.beat, self._id, self._worker.kind, details)
                 self._endpoints.tell(details)
             except StoreUnavailableError as error:
                 log.warning("waiting for Redis", extra={"cause": str(error)})
@@ -71,6 +83,20 @@ class Health:
             if since is not None and time.monotonic() - max(since, excused_until) > JOIN_SECONDS:
                 raise StreamadError(
                     f"Kafka answers, but gave no partitions in {JOIN_SECONDS:.0f} s"
+                )
+
+    async def watch_stages(self) -> None:
+        """End the process if a stage hangs. Like a crash, that counts against its batch."""
+        limit = self._worker.engine.settings.hang_seconds
+        while True:
+            # Code that hangs with the interpreter's lock stops this loop too, but not this timer.
+            faulthandler.dump_traceback_later(limit + _PROBE_SECONDS, exit=True)
+            await asyncio.sleep(1)
+            began = min(list(self._worker.stages_began.values()), default=math.inf)
+            if time.monotonic() - began > limit:
+                raise StreamadError(
+                    f"a batch hung for more than {limit:g} s (--hang-seconds); it will be read "
+                    "again, and a message that keeps hanging will become a dead letter"
                 )
 
     async def _probe(self) -> bool:

@@ -12,7 +12,7 @@ but is never lost.
 
 import asyncio
 import time
-from collections.abc import Iterable, Sequence
+from collections.abc import Awaitable, Callable, Iterable, Sequence
 from functools import partial
 from itertools import chain
 
@@ -20,6 +20,7 @@ from aiokafka import ConsumerRecord
 from more_itertools import constrained_batches
 
 from streamad.domain.messages import OutboxEntry, messages
+from streamad.kafka.oversize import fitted
 from streamad.kafka.sending import Rows, Sender, partitioned
 from streamad.kafka.topics import BrokerInfo
 from streamad.store import Store
@@ -37,11 +38,20 @@ _RECEIPT_HEADER = "streamad-parcel"
 _SWEPT_BYTES = 8 * 2**20
 _HOLD_SECONDS = 0.05
 
+Assign = Callable[[list[bytes]], Awaitable[object]]
+
 
 class OutboxRelay:
-    """Takes one worker's outbox entries to Kafka, and those that others have left."""
+    """Takes one worker's outbox entries to Kafka, and those that others have left.
 
-    def __init__(self, store: Store, sender: Sender, broker_info: BrokerInfo) -> None:
+    ``assign`` is for an update that is too large for the mentions topic: any worker can assign any
+    block, and a sweep then sends the events.
+    """
+
+    def __init__(
+        self, store: Store, sender: Sender, broker_info: BrokerInfo, assign: Assign
+    ) -> None:
+        self._assign = assign
         self._store = store
         self._outbox = store.outbox
         self._order = EventOrder(store.outbox)
@@ -61,7 +71,10 @@ class OutboxRelay:
             updates = [entry for entry in entries if is_routed(entry)]
             events = await self._in_turn([entry for entry in entries if not is_routed(entry)])
             # 2. Send, and wait for every ack.
-            rows = partitioned(messages(updates + events), self._broker_info)
+            fitting, too_large = fitted(messages(updates + events), self._broker_info)
+            if too_large:
+                await self._assign(too_large)
+            rows = partitioned(fitting, self._broker_info)
             if self._broker_info.is_tansu:
                 self._add_receipts(rows, updates)
                 updates = []
@@ -99,8 +112,13 @@ class OutboxRelay:
         """What may be sent now, of these and of those held back. The rest is held back."""
         # A held remainder comes last, so that it replaces its whole entry if a sweep brings that.
         if offered := events + self._held:
-            events, self._held = await retry_while_unavailable(partial(self._order.split, offered))
+            events, self._held = await retry_while_unavailable(partial(self._split, offered))
         return events
+
+    def _split(self, events: list[OutboxEntry]) -> tuple[list[OutboxEntry], list[OutboxEntry]]:
+        # The outbox of a store that has gone back in time holds events that are long overtaken.
+        self._store.connection.continuity.require()
+        return self._order.split(events)
 
     async def _send(self, rows: Rows) -> None:
         await self._sender.send(rows)

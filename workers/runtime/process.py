@@ -14,6 +14,7 @@ from typing import Any, NoReturn
 
 from streamad.errors import StoreUnavailableError, StreamadError, UsageError
 from streamad.kafka.topics import ensure_topics
+from streamad.operations.diagnosis import Finding, check_redis, check_topics
 from streamad.operations.logs import log_as_json
 from streamad.operations.presence import own_worker_id
 from streamad.settings import Settings
@@ -23,6 +24,7 @@ from streamad.store import open_store
 from .endpoints import WorkerEndpoints
 from .health import Health
 from .retry import retry_while_unavailable
+from .store_guard import StoreGuard
 from .worker import BackgroundTask, Worker
 
 log = logging.getLogger(__name__)
@@ -78,7 +80,7 @@ async def _live(kind: str, settings: Settings, worker_id: str, stack: ExitStack)
         app.consumer.commit_as_finished,
         *worker.background_tasks,
     ]
-    background_tasks += [health.watch, faust_crash, _collect_briefly]
+    background_tasks += [health.watch, health.watch_stages, faust_crash, _collect_briefly]
     beating = asyncio.create_task(health.beat())
     tasks = [asyncio.create_task(task()) for task in background_tasks]
     endings: list[asyncio.Future[Any]] = [stop, worker.failure, beating, *tasks]
@@ -103,12 +105,28 @@ async def _start(kind: str, settings: Settings, stack: ExitStack) -> Worker:
     engine = Engine(store, settings)
     await retry_while_unavailable(engine.prepare, thread)
     broker_info = await retry_while_unavailable(partial(ensure_topics, settings))
+    _refuse_or_warn(
+        check_topics(settings, broker_info)
+        + check_redis(await retry_while_unavailable(store.connection.servers))
+    )
     worker = Worker(kind, settings, broker_info, store, engine, thread)
+    if not broker_info.is_tansu:  # It keeps nothing to repair a store from.
+        worker.guard = await retry_while_unavailable(partial(StoreGuard, engine, kind))
+        await worker.guard.audit()
+        worker.background_task(worker.guard.watch)
     importlib.import_module(f"streamad_workers.{kind}").install(worker)
     await worker.app.start()
     if worker.app.crash_reason:
         raise StreamadError(f"could not start: {worker.app.crash_reason!r}")
     return worker
+
+
+def _refuse_or_warn(findings: list[Finding]) -> None:
+    for finding in findings:
+        if not finding.fatal:
+            log.warning("%s", finding.text)
+    if fatal := [finding.text for finding in findings if finding.fatal]:
+        raise StreamadError(". ".join(fatal))
 
 
 async def _collect_briefly() -> None:

@@ -4,17 +4,20 @@ import asyncio
 import time
 from collections.abc import Awaitable, Callable, Coroutine
 from concurrent.futures import Executor
+from functools import partial
 from typing import Any, TypeVar
 
 from aiokafka import ConsumerRecord
 from faust import StreamT
 
+from streamad.errors import StoreUnavailableError
 from streamad.kafka.client import client_options
 from streamad.kafka.reading import TANSU_FETCH_WAIT_MS
 from streamad.kafka.sending import Sender
 from streamad.kafka.topics import INPUTS, BrokerInfo, group_name, topic_name
 from streamad.settings import Settings
 from streamad.stages import Engine
+from streamad.stages.assignment import assign
 from streamad.stages.failures.poison import Span
 from streamad.store import Store
 from streamad.store.keys import SHARDS
@@ -22,6 +25,7 @@ from streamad.store.keys import SHARDS
 from .faust_driver import MAX_BATCH_BYTES, Batch, BatchApp
 from .outbox_relay import OutboxRelay
 from .retry import retry_while_unavailable
+from .store_guard import StoreGuard
 
 T = TypeVar("T")
 Handler = Callable[[list[ConsumerRecord]], Awaitable[asyncio.Event | None]]
@@ -46,7 +50,7 @@ class Worker:
         self.kind = kind
         self.store = store
         self.sender = Sender(settings, broker_info)
-        self.relay = OutboxRelay(store, self.sender, broker_info)
+        self.relay = OutboxRelay(store, self.sender, broker_info, partial(self.stage, assign))
         topic = topic_name(settings, INPUTS[kind])
         self.app = BatchApp(
             group_name(settings, kind), topic, _consumer_options(settings, broker_info)
@@ -57,6 +61,11 @@ class Worker:
         self.stage_cpu_seconds = 0.0
         self.last_batch_at = 0.0
         self.engine = engine
+        self.guard: StoreGuard | None = None
+        self.stages_began: dict[Executor, float] = {}
+        """For each thread that is inside a stage, since when."""
+        self.waiting: set[Executor] = set()
+        """The threads whose last stage found Redis away, full or in doubt."""
         self._thread = thread
         self._partition_count = broker_info.partitions[INPUTS[kind]]
 
@@ -75,7 +84,16 @@ class Worker:
     ) -> T:
         def call() -> T:
             started = time.thread_time()
-            result = function(engine, *work)
+            self.stages_began[thread] = time.monotonic()
+            try:
+                self.store.connection.continuity.require()
+                result = function(engine, *work)
+            except StoreUnavailableError:
+                self.waiting.add(thread)
+                raise
+            finally:
+                del self.stages_began[thread]
+            self.waiting.discard(thread)
             self.stage_cpu_seconds += time.thread_time() - started
             return result
 

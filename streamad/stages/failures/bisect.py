@@ -41,8 +41,13 @@ def bisect_failures(items: Sequence[T], work: Callable[[Sequence[T]], None]) -> 
 def dead_letter(
     stage: Literal["blocking", "assignment"], source: str, reason: str, original: bytes, now: float
 ) -> DeadLetter:
-    """The id follows from the input, so the same input rejected again is the same letter."""
+    """The dead letter for this input."""
     source = source.encode(errors="replace").decode()
     reason = reason.encode(errors="replace").decode()
-    digest = hashlib.blake2b(source.encode() + b"\0" + original, digest_size=10).hexdigest()
-    return DeadLetter(f"d{digest}", stage, source, reason, original, timestamp(now))
+    return DeadLetter(letter_id(source, original), stage, source, reason, original, timestamp(now))
+
+
+def letter_id(source: str, original: bytes) -> str:
+    """The id follows from the input, so the same input rejected again is the same letter."""
+    text = source.encode(errors="replace") + b"\0" + original
+    return f"d{hashlib.blake2b(text, digest_size=10).hexdigest()}"

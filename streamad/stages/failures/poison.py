@@ -1,4 +1,4 @@
-"""One item that kills the whole process, as by exhausting its memory, must not stop the others.
+"""One item that kills the whole process, or hangs it, must not stop the others.
 
 A worker notes each batch in the store while it works on it. Where two workers have died, the next
 takes the batch in small groups, and after a death in a group, its items one by one. An item is set
@@ -24,7 +24,7 @@ T = TypeVar("T")
 
 BATCH_DEATHS = 2
 ITEM_DEATHS = 3
-REASON = f"it killed {ITEM_DEATHS} workers that tried it alone, perhaps for lack of memory"
+REASON = f"it killed {ITEM_DEATHS} workers that tried it alone, by lack of memory or by hanging"
 
 _GROUP = 200
 _PROCESS = os.urandom(6).hex()

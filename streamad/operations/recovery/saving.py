@@ -1,0 +1,57 @@
+"""Saving to the topics what a store held before they existed, as after a first load by ``run``."""
+
+from more_itertools import chunked
+
+from streamad.domain.messages import Message
+from streamad.domain.saved import SavedAuthor, SavedDormant, discarded_message, saved_message
+from streamad.store import Store
+from streamad.store.blocks import Blocks
+from streamad.store.keys import WHOLE_STORE
+from streamad.store.records import Revision
+
+_AT_ONCE = 1000
+
+
+def save(store: Store, places: list[int], origin: str) -> None:
+    """Queue these shards' contents in the outbox. Other processes may write meanwhile."""
+    store.checkpoints.start_saving()
+    for place in places:
+        if place == WHOLE_STORE:
+            for first in range(1, store.corrections.count() + 1, _AT_ONCE):
+                store.corrections.announce(store.corrections.between(first, first + _AT_ONCE - 1))
+        else:
+            _save_records(store, place)
+            for some in chunked(_other_state(store, place), 10 * _AT_ONCE):
+                store.outbox.add(place, some)
+        store.checkpoints.mark_saved([place], origin)
+
+
+def _save_records(store: Store, shard: int) -> None:
+    for record_ids in chunked(store.records.all_heads(shard), _AT_ONCE):
+        while record_ids:
+            heads = store.records.heads(record_ids)
+            entries = store.blocks.entries((f, r) for r, h in heads.items() for f in h.blocks if f)
+            revisions = []
+            for content in store.records.get(list(heads)):
+                head = heads[content.id]
+                found = (entries.get((focus, content.id)) for focus in set(head.blocks))
+                mentions = [m for entry in found if entry for m in entry.mentions]
+                revisions.append(
+                    Revision(content.id, head, head, events=[head.saved(content, mentions)])
+                )
+            # Committed under the head's guard, so that a newer version is never saved before this.
+            record_ids = store.records.commit(revisions)[1]
+
+
+def _other_state(store: Store, shard: int) -> list[Message]:
+    listings = store.authors.all_listings(shard)
+    found = [saved_message(SavedAuthor(*pair)) for pair in listings.items()]
+    found += map(discarded_message, store.connection.scan(shard, "discarded"))
+    for some in chunked(store.blocks.all_metas(shard), _AT_ONCE):
+        for focus, state in Blocks(store.connection, 0).load(some).items():
+            found += [
+                saved_message(SavedDormant(focus, entry.record, state.version, entry.dormant))
+                for entry in state.entries.values()
+                if entry.dormant
+            ]
+    return found
