@@ -55,7 +55,9 @@ def _as_draft_7(node: Any) -> None:
     """msgspec describes a tuple in the words of a later draft."""
     if isinstance(node, dict) and "prefixItems" in node:
         node["additionalItems"], node["items"] = node.get("items", True), node.pop("prefixItems")
-    for child in node.values() if isinstance(node, dict) else node if isinstance(node, list) else ():
+    for child in (
+        node.values() if isinstance(node, dict) else node if isinstance(node, list) else ()
+    ):
         _as_draft_7(child)
 
 

@@ -8,7 +8,7 @@ from streamad.errors import StoreUnavailableError
 from streamad.kafka.client import BrokerUnavailableError, open_admin
 from streamad.kafka.durable import DurableTopics
 from streamad.kafka.lag import lag_meter
-from streamad.kafka.topics import INPUTS, read_broker_info
+from streamad.kafka.topics import DURABLE, INPUTS, read_broker_info
 from streamad.settings import Settings
 from streamad.store import Store
 
@@ -20,9 +20,9 @@ def wait_until_settled(settings: Settings, store: Store, report: Callable[[str],
     """
     while True:
         try:
-            with lag_meter(settings) as measure, _audit_meter(settings, store) as unaudited:
+            with lag_meter(settings) as measure, _audit_meter(settings, store) as is_audited:
                 pause = 0.1
-                while waiting := _outstanding(measure(), store) or unaudited():
+                while waiting := _outstanding(measure(), store, is_audited):
                     report(waiting)
                     time.sleep(pause)
                     pause = min(pause * 1.3, 1.0)
@@ -33,31 +33,29 @@ def wait_until_settled(settings: Settings, store: Store, report: Callable[[str],
 
 
 @contextmanager
-def _audit_meter(settings: Settings, store: Store) -> Iterator[Callable[[], str]]:
+def _audit_meter(settings: Settings, store: Store) -> Iterator[Callable[[], bool]]:
     """A store that has gone back in time looks idle, until the workers' audit has been over it."""
-    with open_admin(settings) as admin:
-        audited = not read_broker_info(admin, settings).is_tansu
-    with closing(DurableTopics(settings)) as topics:
+    with open_admin(settings) as admin, closing(DurableTopics(settings)) as topics:
 
-        def unaudited() -> str:
-            if not audited:
-                return ""
+        def is_audited() -> bool:
+            info = read_broker_info(admin, settings)
+            if info.is_tansu or not info.partitions.keys() >= {*DURABLE}:
+                return True
             extent = topics.extent()
-            standing = store.checkpoints.standing(extent.origin)
-            if standing.covers(extent.due) and store.idle():
-                return ""
-            return "the workers to check the store against the topics"
+            return store.checkpoints.standing(extent.origin).covers(extent.due) and store.idle()
 
-        yield unaudited
+        yield is_audited
 
 
-def _outstanding(lag: dict[str, int], store: Store) -> str:
+def _outstanding(lag: dict[str, int], store: Store, is_audited: Callable[[], bool]) -> str:
     if lag["blocking"]:
         waiting = f"{lag['blocking']:,} records to read"
     elif lag["assignment"]:
         waiting = f"{lag['assignment']:,} batches of mentions to assign"
     elif lag["recluster"] or not store.idle():
         waiting = "parked mentions to settle"
+    elif not is_audited():
+        waiting = "the store to be checked against the topics"
     else:
         return ""
     alive = store.health.living_kinds()

@@ -8,7 +8,7 @@ import os
 import threading
 from collections.abc import Collection, Iterable, Iterator
 from contextlib import contextmanager, suppress
-from typing import NamedTuple, TypeAlias
+from typing import Literal, NamedTuple, TypeAlias
 
 import msgspec
 from msgspec import Struct
@@ -58,7 +58,6 @@ class Checkpoints:
     def __init__(self, connection: Connection) -> None:
         self._connection = connection
         self._token = os.urandom(8).hex()
-        self._lease = connection.keys.single("repair-lease")
 
     def standing(self, origin: str) -> Standing:
         replies = self._on_each(PLACES, "HMGET", "checkpoint", "repairer", "saved")
@@ -92,7 +91,9 @@ class Checkpoints:
     def repairing(self) -> Iterator[None]:
         """Keep all other writers out. If the block fails they stay out, until a repair ends."""
         connection = self._connection
-        with self._leased():
+        with self.lease("repair") as ours:
+            if not ours:
+                raise StoreInDoubtError("another process is repairing the store")
             self._on_each(PLACES, "HSET", "repairer", self._token)
             connection.continuity.repair_token = self._token
             try:
@@ -126,26 +127,28 @@ class Checkpoints:
         self._on_each(PLACES, "HDEL", "saved")
 
     @contextmanager
-    def _leased(self) -> Iterator[None]:
-        """One repairer at a time. Only progress depends on this; the token keeps writes safe."""
+    def lease(self, task: Literal["repair", "save"]) -> Iterator[bool]:
+        """Whether a task is ours, and not another living process's. Only speed depends on it."""
+        key = self._connection.keys.single(f"lease:{task}")
         call, done = self._connection.call, threading.Event()
-        taken = call("SET", self._lease, self._token, "NX", "EX", _LEASE_SECONDS)
-        if not taken and call("GET", self._lease) != self._token.encode():
-            raise StoreInDoubtError("another process is repairing the store")
+        taken = call("SET", key, self._token, "NX", "EX", _LEASE_SECONDS)
+        if not taken and call("GET", key) != self._token.encode():
+            yield False
+            return
 
         def renew() -> None:
             while not done.wait(_LEASE_SECONDS / 5):
                 with suppress(StoreUnavailableError):
-                    call("EXPIRE", self._lease, _LEASE_SECONDS)
+                    call("EXPIRE", key, _LEASE_SECONDS)
 
-        threading.Thread(target=renew, name="repair-lease", daemon=True).start()
+        threading.Thread(target=renew, name="lease", daemon=True).start()
         try:
-            yield
+            yield True
         finally:
             done.set()
             with suppress(StoreUnavailableError):
-                if call("GET", self._lease) == self._token.encode():
-                    call("DEL", self._lease)
+                if call("GET", key) == self._token.encode():
+                    call("DEL", key)
 
     def _on_each(self, places: Iterable[int], command: str, *arguments: str) -> list[list[bytes]]:
         key = self._connection.keys.table

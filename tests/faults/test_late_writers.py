@@ -59,7 +59,9 @@ def test_the_last_event_of_a_mention_is_its_state(pipeline, monkeypatch, update)
         monkeypatch.setattr(relay, "ABANDONED_SECONDS", 0)
     outbox_entries = assignment.assign(pipeline.engine, pipeline.route(paper("p", "reef")))
     topic = Topic(meanwhile)
-    asyncio.run(relay.OutboxRelay(pipeline.store, topic, LAYOUT).deliver(outbox_entries))
+    asyncio.run(
+        relay.OutboxRelay(pipeline.store, topic, LAYOUT, assign=None).deliver(outbox_entries)
+    )
     live = {
         key: (event["name"], event["author_id"], event["status"])
         for key, event in topic.compacted.items()
@@ -86,7 +88,7 @@ def test_a_sweep_outlasts_an_absent_redis_and_the_next_sends_what_was_left(pipel
     pipeline.send(paper("p", "reef"))
     monkeypatch.setattr(relay, "ABANDONED_SECONDS", 0)
     topic = Topic(list)
-    sweeper = relay.OutboxRelay(pipeline.store, topic, LAYOUT)
+    sweeper = relay.OutboxRelay(pipeline.store, topic, LAYOUT, assign=None)
     with monkeypatch.context() as patch:
         patch.setattr(pipeline.store.connection, "calls", away)
         asyncio.run(sweeper.sweep(ALL_SHARDS, idle=True))

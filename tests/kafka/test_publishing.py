@@ -1,7 +1,9 @@
 import json
+from contextlib import closing
 from dataclasses import replace
 
 import pytest
+from kafka import KafkaConsumer
 from kafka.admin import ConfigResource
 from kafka.partitioner.default import murmur2
 
@@ -9,7 +11,7 @@ from streamad.errors import StreamadError
 from streamad.kafka.client import open_admin
 from streamad.kafka.lag import consumer_lag
 from streamad.kafka.publishing import Published, Publisher, publish
-from streamad.kafka.reading import open_consumer, partitions_of
+from streamad.kafka.reading import partitions_of
 from streamad.kafka.topics import TOPICS, ensure_topics, topic_name
 from tests.support.brokers import Kafka
 from tests.support.processes import wait_for
@@ -22,7 +24,8 @@ def test_records_are_keyed_by_id_and_keep_their_order(stream_settings):
     assert consumer_lag(stream_settings, 10) == {"blocking": 1100, "assignment": 0, "recluster": 0}
 
     layout, found = ensure_topics(stream_settings), []
-    with open_consumer(stream_settings, layout) as consumer:
+    options = {"auto_offset_reset": "earliest", "fetch_max_wait_ms": 50}
+    with closing(KafkaConsumer(bootstrap_servers=stream_settings.brokers, **options)) as consumer:
         consumer.assign(partitions_of(stream_settings, layout, "records"))
         while len(found) < len(versions):
             found.append(next(consumer))

@@ -79,4 +79,4 @@ def test_the_docs_list_every_metric_and_the_alerts_use_no_other():
     listed = dict(re.findall(r"^\| `(streamad_\w+)` \|.*\| (.+) \|$", manual, re.MULTILINE))
     assert listed == {metric.name: metric.meaning for metric in METRICS}
     for rule in yaml.safe_load((ROOT / "examples/alerts.yml").read_text())["groups"][0]["rules"]:
-        assert set() < set(re.findall(r"streamad_\w+", rule["expr"])) <= listed.keys()
+        assert set() < set(re.findall(r"streamad_\w+|\bup\b", rule["expr"])) <= {*listed, "up"}

@@ -63,9 +63,8 @@ class Auditor:
             restored = self._repair(False, partial(_log.warning, _BEHIND))
             seconds = round(time.monotonic() - started, 1)
             _log.warning("the store is repaired", extra={"restored": restored, "seconds": seconds})
-        if unsaved := self._checkpoints.standing(extent.origin).unsaved if standing.unsaved else []:
-            _log.info("saving to the topics what they lack of the store")
-            save(self._store, unsaved, extent.origin)
+        if standing.unsaved:
+            save(self._store, extent.origin)
         self._has_passed = True
         return restored
 

@@ -51,6 +51,12 @@ class RecordHistory:
     saved: list[SavedRecord] = field(default_factory=list)
     dormant: dict[str, SavedDormant] = field(default_factory=dict)
 
+    @property
+    def was_worked_on(self) -> bool:
+        """False if all that there is, is input that the blocking stage has yet to finish."""
+        finished = any(due for _, due in self.inputs)
+        return finished or bool(self.updates or self.events or self.saved or self.dormant)
+
     def add(self, item: _Item, due: bool) -> None:
         if isinstance(item, AssignmentEvent):
             self.authors.update((item.author_id, item.previous_author_id))

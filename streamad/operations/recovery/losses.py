@@ -96,6 +96,7 @@ class Losses:
         unsure = [
             (each, incoming, due, letter_id(incoming.source, incoming.value))
             for each in compared
+            if each.history.was_worked_on
             for incoming, due in each.history.inputs
             if not (each.head and each.head.arrival == incoming.arrival)
         ]

@@ -1,5 +1,7 @@
 """Saving to the topics what a store held before they existed, as after a first load by ``run``."""
 
+import logging
+
 from more_itertools import chunked
 
 from streamad.domain.messages import Message
@@ -11,19 +13,32 @@ from streamad.store.records import Revision
 
 _AT_ONCE = 1000
 
+_log = logging.getLogger(__name__)
 
-def save(store: Store, places: list[int], origin: str) -> None:
-    """Queue these shards' contents in the outbox. Other processes may write meanwhile."""
-    store.checkpoints.start_saving()
-    for place in places:
-        if place == WHOLE_STORE:
-            for first in range(1, store.corrections.count() + 1, _AT_ONCE):
-                store.corrections.announce(store.corrections.between(first, first + _AT_ONCE - 1))
-        else:
-            _save_records(store, place)
-            for some in chunked(_other_state(store, place), 10 * _AT_ONCE):
-                store.outbox.add(place, some)
-        store.checkpoints.mark_saved([place], origin)
+
+def save(store: Store, origin: str) -> None:
+    """Queue the unsaved shards' contents in the outbox, unless another process is doing so.
+
+    Others may write meanwhile.
+    """
+    with store.checkpoints.lease("save") as ours:
+        if not (ours and (places := store.checkpoints.standing(origin).unsaved)):
+            return
+        _log.info("saving the store to the topics")
+        store.checkpoints.start_saving()
+        for place in places:
+            if place == WHOLE_STORE:
+                _save_corrections(store)
+            else:
+                _save_records(store, place)
+                for some in chunked(_other_state(store, place), 10 * _AT_ONCE):
+                    store.outbox.add(place, some)
+            store.checkpoints.mark_saved([place], origin)
+
+
+def _save_corrections(store: Store) -> None:
+    for numbers in chunked(range(1, store.corrections.count() + 1), _AT_ONCE):
+        store.corrections.announce(store.corrections.between(numbers[0], numbers[-1]))
 
 
 def _save_records(store: Store, shard: int) -> None:
