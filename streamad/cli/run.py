@@ -12,14 +12,16 @@ from streamad.batch.process_tuning import collect_rarely, leave_to_exit
 from streamad.batch.run import Run
 from streamad.batch.shard_pool import ShardPool
 from streamad.cli import REJECTED
+from streamad.cli.export import WIDE_HELP
 from streamad.cli.inputs import Inputs, input_options
 from streamad.cli.options import with_settings
 from streamad.cli.terminal import Progress, counted, name_rejected
-from streamad.formats.output import check_output, write_rows
+from streamad.formats.output import COLUMNS, check_output, write_rows
 from streamad.records import Incoming
 from streamad.settings import Settings
 from streamad.stages import Engine
 from streamad.store import open_store
+from streamad.views.tables import WIDE_COLUMNS, wide_rows
 
 
 @click.command("run")
@@ -27,8 +29,9 @@ from streamad.store import open_store
 @click.option(
     "--out", metavar="FILE", help="Write these records' mentions (.tsv, .csv, .jsonl or -)."
 )
+@click.option("--wide", is_flag=True, help=WIDE_HELP)
 @with_settings("engine", "run")
-def command(inputs: Inputs, out: str | None, settings: Settings) -> None:
+def command(inputs: Inputs, out: str | None, wide: bool, settings: Settings) -> None:
     """Give the authors in FILE... their ids, without a broker.
 
     The records add to the store, and nothing is left parked. FILE may be a folder, an archive, or -
@@ -36,6 +39,8 @@ def command(inputs: Inputs, out: str | None, settings: Settings) -> None:
     """
     if out:
         check_output(out, inputs.files)
+    elif wide:
+        raise click.UsageError("--wide needs --out")
     started = time.monotonic()
     progress, reading = Progress(), _Reading(inputs)
 
@@ -55,7 +60,7 @@ def command(inputs: Inputs, out: str | None, settings: Settings) -> None:
             finally:
                 progress.close()
                 name_rejected(run.rejected)
-            written = write_rows(out, run.rows()) if out else None
+            written = _write(run, out, wide) if out else None
         counts = store.counts()
     leave_to_exit(run)
     click.echo(_summary(run, counts, time.monotonic() - started), err=True)
@@ -63,6 +68,12 @@ def command(inputs: Inputs, out: str | None, settings: Settings) -> None:
         click.echo(f"Wrote {counted(written, 'mention')} to {out}.", err=True)
     if run.rejected:
         sys.exit(REJECTED)
+
+
+def _write(run: Run, out: str, wide: bool) -> int:
+    if not wide:
+        return write_rows(out, run.rows())
+    return write_rows(out, wide_rows(run.engine.store, run.record_ids), (*COLUMNS, *WIDE_COLUMNS))
 
 
 class _Reading:

@@ -35,8 +35,17 @@ def console_options(command: Command) -> Command:
 @click.command("serve")
 @console_options
 @click.option("--fd", type=int, hidden=True, help="A socket that `streamad up` listens on.")
+@click.option(
+    "--reconcile-origins",
+    default="",
+    envvar="STREAMAD_RECONCILE_ORIGINS",
+    help="Sites, besides local ones, whose pages may use the reconciliation service, as "
+    "https://a,https://b.  [STREAMAD_RECONCILE_ORIGINS]",
+)
 @with_settings("engine", "console")
-def command(host: str, port: int | None, fd: int | None, settings: Settings) -> None:
+def command(
+    host: str, port: int | None, fd: int | None, reconcile_origins: str, settings: Settings
+) -> None:
     """Serve the console, the JSON API and the metrics, until interrupted.
 
     Anyone who can reach it can read. Writes need the token. On loopback one is made if none is
@@ -44,8 +53,10 @@ def command(host: str, port: int | None, fd: int | None, settings: Settings) -> 
     """
     from streamad.operations.logs import log_as_json
     from streamad.store import open_store
+    from streamad.web.guards import parse_origins
     from streamad.web.server import serve
 
+    origins = parse_origins(reconcile_origins)
     token = write_token(settings, host)
     with ExitStack() as stack:
         listener = listen(host, port, "--port") if fd is None else socket.socket(fileno=fd)
@@ -59,4 +70,4 @@ def command(host: str, port: int | None, fd: int | None, settings: Settings) -> 
                     click.echo(f"The token for corrections is in {token.path}", err=True)
 
         log_as_json("console")
-        serve(store, settings, listener, host, token, ready)
+        serve(store, settings, listener, host, token, ready, origins)

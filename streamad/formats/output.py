@@ -1,4 +1,4 @@
-"""Writes assignments as TSV, CSV or JSON Lines."""
+"""Writes tables as TSV, CSV or JSON Lines."""
 
 import csv
 import io
@@ -16,9 +16,9 @@ from more_itertools import chunked
 from streamad.errors import UsageError
 from streamad.records.addresses import without_addresses
 
-Row = tuple[str, int, str, str | None, str]
 COLUMNS = ("record_id", "position", "name", "author_id", "status")
 
+_ROWS_AT_ONCE = 5000
 _EXTENSIONS = (".tsv", ".csv", ".jsonl")
 _PLAIN_ROW = "{}\t{}\t{}\t{}\t{}\n".format
 _FORMULA = re.compile(r"[\t\r\n]|\s*[=+\-@＝＋－＠]")
@@ -46,16 +46,21 @@ def check_writable(path: str) -> None:
         raise UsageError(f"{path}: no permission to write in {target.parent}")
 
 
-def write_rows(path: str, rows: Iterable[Row]) -> int:
-    """Write the rows and return their number. The file appears whole or not at all."""
+def write_rows(
+    path: str, rows: Iterable[Sequence[object]], columns: Sequence[str] = COLUMNS
+) -> int:
+    """Write the rows and return their number. The file appears whole or not at all.
+
+    A tuple in a cell is an array in JSON Lines, and is joined with semicolons otherwise.
+    """
     check_output(path)
     if path == "-":
         sys.stdout.flush()
-        count = _write(sys.stdout.buffer, ".tsv", rows)
+        count = _write(sys.stdout.buffer, ".tsv", rows, columns)
         sys.stdout.buffer.flush()
         return count
     with replacing(path) as file:
-        return _write(file, Path(path).suffix.lower(), rows)
+        return _write(file, Path(path).suffix.lower(), rows, columns)
 
 
 @contextmanager
@@ -75,33 +80,37 @@ def replacing(path: str) -> Iterator[BinaryIO]:
         partial.unlink(missing_ok=True)
 
 
-def _write(file: BinaryIO, extension: str, rows: Iterable[Row]) -> int:
+def _write(
+    file: BinaryIO, extension: str, rows: Iterable[Sequence[object]], columns: Sequence[str]
+) -> int:
     if extension != ".jsonl":
-        file.write(_table([COLUMNS], extension))
+        file.write(_encode([columns], extension, columns))
     count = 0
-    for batch in chunked((_without_email(r) if "@" in r[2] else r for r in rows), 5000):
+    for batch in chunked(rows, _ROWS_AT_ONCE):
         count += len(batch)
-        if extension == ".jsonl":
-            objects = [dict(zip(COLUMNS, row, strict=True)) for row in batch]
-            file.write(b"".join([orjson.dumps(each) + b"\n" for each in objects]))
-        else:
-            file.write(_table([*map(_inert, batch)] if extension == ".csv" else batch, extension))
+        if b"@" in (encoded := _encode(batch, extension, columns)):
+            cleaned = [[*map(_without_email, columns, row)] for row in batch]
+            encoded = _encode(cleaned, extension, columns)
+        file.write(encoded)
     return count
 
 
-def _table(rows: Sequence[Sequence[object]], extension: str) -> bytes:
-    """The rows as CSV or TSV. TSV that needs no quotes takes a faster way."""
+def _encode(rows: Sequence[Sequence[object]], extension: str, columns: Sequence[str]) -> bytes:
+    """The rows in a format. Assignments as TSV that needs no quotes take a faster way."""
+    if extension == ".jsonl":
+        objects = [dict(zip(columns, row, strict=True)) for row in rows]
+        return b"".join([orjson.dumps(each) + b"\n" for each in objects])
     if extension == ".csv":
         text = io.StringIO()
-        csv.writer(text).writerows(rows)
+        csv.writer(text).writerows([_as_text(_joined(cell)) for cell in row] for row in rows)
         return text.getvalue().encode()
-    plain = "".join([_PLAIN_ROW(a, b, c, d or "", e) for a, b, c, d, e in rows])
-    marks = [plain.count(mark) for mark in '\t\n\r"\0']
-    if marks == [4 * len(rows), len(rows), 0, 0, 0]:
-        return plain.encode()
+    if columns == COLUMNS:
+        plain = "".join([_PLAIN_ROW(a, b, c, d or "", e) for a, b, c, d, e in rows])
+        if [plain.count(mark) for mark in '\t\n\r"\0'] == [4 * len(rows), len(rows), 0, 0, 0]:
+            return plain.encode()
     # The writer quotes a carriage return only if its line ends have one, so they are cut after.
     lines = _Lines()
-    csv.writer(lines, delimiter="\t").writerows(rows)
+    csv.writer(lines, delimiter="\t").writerows(map(_joined, row) for row in rows)
     return "".join([line[:-2] + "\n" for line in lines]).encode()
 
 
@@ -112,15 +121,15 @@ class _Lines(list[str]):
         self.append(line)
 
 
-def _without_email(row: Row) -> Row:
-    return row[0], row[1], without_addresses(row[2]), row[3], row[4]
+def _without_email(column: str, cell: object) -> object:
+    """The cell without addresses. A record id is a key, and stays as it is."""
+    return without_addresses(cell) if isinstance(cell, str) and column != "record_id" else cell
 
 
-def _inert(row: Row) -> Row:
-    """The row with no cell that a spreadsheet would run."""
-    return _as_text(row[0]), row[1], _as_text(row[2]), row[3], row[4]
+def _joined(cell: object) -> object:
+    return "; ".join(cell) if isinstance(cell, tuple) else cell
 
 
-def _as_text(cell: str) -> str:
+def _as_text(cell: object) -> object:
     """A leading apostrophe keeps a spreadsheet from running the cell as a formula."""
-    return "'" + cell if _FORMULA.match(cell) else cell
+    return "'" + cell if isinstance(cell, str) and _FORMULA.match(cell) else cell

@@ -9,11 +9,11 @@ from msgspec import Struct
 
 from streamad.domain.mentions import Mention, Status, status_of
 from streamad.errors import NotFoundError
-from streamad.evidence.identifiers import orcid_of
 from streamad.names import Name, compatible, fullest, parse_name
 from streamad.records import Record
 from streamad.stages.linking.authors import LinkedAuthor, load_linked_authors
 from streamad.store import Store
+from streamad.views.profiles import affiliations_of, names_to_show, orcids_of
 
 _MOST_LISTED = 50
 # The thousands on a collaboration's paper say little about whom someone works with.
@@ -91,7 +91,7 @@ def describe_linked_author(store: Store, linked_author: LinkedAuthor) -> Author:
     for part in chunked(mentions, _RECORDS_AT_ONCE):
         for mention, record in zip(part, store.records.get([m.record for m in part]), strict=True):
             papers.append(paper_of(mention, record))
-            affiliations.update(_affiliations(mention, record))
+            affiliations.update(affiliations_of(mention, record))
             if len(record.authors) <= _MOST_COAUTHORS_COUNTED:
                 spellings.update(
                     (slot.name, slot.given, slot.family)
@@ -101,10 +101,10 @@ def describe_linked_author(store: Store, linked_author: LinkedAuthor) -> Author:
     papers.sort(key=lambda paper: (-(paper.year or 0), paper.record_id, paper.position))
     return Author(
         author_id=linked_author.home.author,
-        name=fullest(mention.name for mention in mentions),
+        name=names_to_show(store, [linked_author])[linked_author.home.author],
         variants=_tallies(Counter(mention.name for mention in mentions)),
         blocks=list(linked_author.parts),
-        orcids=sorted({orcid for mention in mentions if (orcid := orcid_of(mention))}),
+        orcids=orcids_of(mentions),
         affiliations=_tallies(affiliations),
         coauthors=_coauthors(spellings),
         paper_count=len(papers),
@@ -123,15 +123,16 @@ def author_cards(store: Store, authors: Sequence[str]) -> list[AuthorCard]:
     samples = {author: spread(group, _CARD_PAPERS) for author, group in groups.items()}
     wanted = [mention.record for sample in samples.values() for mention in sample]
     records = dict(zip(wanted, store.records.get(wanted), strict=True))
+    shown = names_to_show(store, list(linked_authors.values()))
     cards = []
     for author, group in groups.items():
         names, sample = Counter(mention.name for mention in group), samples[author]
-        places = Counter(place for m in sample for place in _affiliations(m, records[m.record]))
+        places = Counter(place for m in sample for place in affiliations_of(m, records[m.record]))
         papers = [paper_of(mention, records[mention.record]) for mention in sample]
         cards.append(
             AuthorCard(
                 author_id=author,
-                name=fullest(names.elements()),
+                name=shown[author],
                 variants=[tally.name for tally in _tallies(names)[:5]],
                 paper_count=len(group),
                 affiliation=_tallies(places)[0].name if places else "",
@@ -163,12 +164,6 @@ def paper_of(mention: Mention, record: Record) -> Paper:
         coauthors=others[:8],
         author_count=len(record.authors),
     )
-
-
-def _affiliations(mention: Mention, record: Record) -> set[str]:
-    """A mention's affiliations. It has none if an update has just removed its slot."""
-    slots = record.authors[mention.position : mention.position + 1]
-    return {place for slot in slots for place in slot.affiliations if place}
 
 
 def _coauthors(spellings: Counter[tuple[str, str, str]]) -> list[Tally]:

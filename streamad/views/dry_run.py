@@ -1,9 +1,9 @@
 """Who a record's authors would be. The deciding code answers, and nothing is written."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from typing import Literal
 
-from msgspec import Struct
+from msgspec import Struct, structs
 
 from streamad.domain.block_state import BlockState
 from streamad.domain.blocks import Block
@@ -12,21 +12,26 @@ from streamad.domain.events import Arrival, Update
 from streamad.domain.placement import arrival_of, receive
 from streamad.domain.revisions import only_reordered
 from streamad.errors import UsageError
-from streamad.evidence import extract_evidence
 from streamad.methods.protocol import RecordLookup
 from streamad.names import fullest
 from streamad.records import Record
-from streamad.records.privacy import fit_to_keep, with_clean_names
 from streamad.stages import Engine
 from streamad.stages.assignment import match_and_place
+from streamad.stages.linking.authors import load_linked_authors
 from streamad.stages.recluster.plan import apply_and_report, plan_settle
+from streamad.views.matching import NO_ID, Candidate, Draft, candidates_for
+from streamad.views.profiles import names_to_show
 
 MOST_AUTHORS = 500
+_CANDIDATES = 5
 _NEW = "new"
 
 
 class Guess(Struct, frozen=True):
-    """Who one author slot would be: an existing author, a new one, or not a person."""
+    """Who one author slot would be: an existing author, a new one, or not a person.
+
+    The candidates are the likeliest authors, whether or not one of them is sure.
+    """
 
     position: int
     name: str
@@ -35,6 +40,7 @@ class Guess(Struct, frozen=True):
     author_name: str | None = None
     score: float | None = None
     reason: str = ""
+    candidates: list[Candidate] = []
 
 
 class DryRun(Struct, frozen=True):
@@ -47,33 +53,15 @@ class DryRun(Struct, frozen=True):
     authors: list[Guess]
 
 
-class _WithDraft:
-    """A ``RecordLookup`` of the stored records, and of one more that is not stored."""
-
-    def __init__(self, stored: RecordLookup, record: Record, evidence: bytes) -> None:
-        self._stored, self._record, self._evidence = stored, record, evidence
-        self.mentions, self.collection = stored.mentions, stored.collection
-
-    def evidence(self, record_ids: Sequence[str]) -> list[bytes]:
-        found = zip(record_ids, self._stored.evidence(record_ids), strict=True)
-        return [self._evidence if name == self._record.id else each for name, each in found]
-
-    def records(self, record_ids: Sequence[str]) -> list[Record]:
-        found = self._stored.records(record_ids)
-        return [self._record if each.id == self._record.id else each for each in found]
-
-
 def dry_run(engine: Engine, record: Record) -> DryRun:
     """Who the record's authors would be if it were sent now, as a new record or as an update."""
     if record.deleted or len(record.authors) > MOST_AUTHORS:
         raise UsageError(f"a dry run takes a live record with at most {MOST_AUTHORS} authors")
-    record = with_clean_names(record)
-    (evidence,) = extract_evidence([record], engine.model.background.is_common)
-    draft = fit_to_keep(record)
-    lookup = _WithDraft(engine.lookup, draft, evidence.packed)
-    reordered = only_reordered(engine.store.records.get([record.id])[0], draft)
+    draft = Draft(engine, record)
+    record = draft.record
+    reordered = only_reordered(engine.store.records.get([record.id])[0], record)
     arrivals: dict[str, list[Arrival]] = {}
-    for mention in evidence.mentions:
+    for mention in draft.own_mentions:
         arrivals.setdefault(mention.parsed.focus, []).append(arrival_of(mention, None))
     guesses = [Guess(p, slot.name, "not_person") for p, slot in enumerate(record.authors)]
     for focus, found in arrivals.items():
@@ -82,9 +70,18 @@ def dry_run(engine: Engine, record: Record) -> DryRun:
         update = Update(
             focus, record.id, entry.revision + 1 if entry else 1, tuple(found), (), reordered
         )
-        for guess in _guesses(engine, stored, update, lookup):
+        for guess in _guesses(engine, stored, update, draft):
             guesses[guess.position] = guess
-    return DryRun(record.id, guesses)
+    for mention in draft.own_mentions:
+        listed = candidates_for(engine, draft, mention, _CANDIDATES)
+        guesses[mention.position] = structs.replace(guesses[mention.position], candidates=listed)
+    existing = load_linked_authors(engine.store, filter(None, (g.author_id for g in guesses)))
+    names = names_to_show(engine.store, list(existing.values()))
+    named = [
+        structs.replace(g, author_name=names.get(g.author_id or "") or g.author_name)
+        for g in guesses
+    ]
+    return DryRun("" if record.id == NO_ID else record.id, named)
 
 
 def _guesses(

@@ -19,32 +19,46 @@ _RECORDS_AT_ONCE = 5000
 
 def rows_of_records(store: Store, record_ids: Sequence[str]) -> list[Row]:
     """The rows of these records, by record and position. Unknown and deleted records have none."""
+    return _rows(store, heads_of(store, record_ids))
+
+
+def heads_of(store: Store, record_ids: Sequence[str]) -> dict[str, RecordHead]:
+    """The heads of those records that are known, in the order given."""
     heads = store.records.heads(record_ids)
-    return _rows(store, {record: heads[record] for record in record_ids if record in heads})
+    return {record: heads[record] for record in record_ids if record in heads}
 
 
 def all_rows(store: Store) -> Iterator[Row]:
     """Every live mention. While workers write, each record is shown as it was at some moment."""
+    for heads in all_heads(store):
+        yield from _rows(store, heads)
+
+
+def all_heads(store: Store) -> Iterator[dict[str, RecordHead]]:
+    """Every record's head, in batches."""
     for shard in ALL_SHARDS:
-        heads = sorted(store.records.all_heads(shard).items())
-        for some in chunked(heads, _RECORDS_AT_ONCE):
-            yield from _rows(store, dict(some))
+        yield from map(
+            dict, chunked(sorted(store.records.all_heads(shard).items()), _RECORDS_AT_ONCE)
+        )
 
 
-def _rows(store: Store, heads: dict[str, RecordHead]) -> list[Row]:
+def scored_rows(store: Store, heads: dict[str, RecordHead]) -> Iterator[tuple[Row, float | None]]:
+    """The rows of these records, each with the score of its decision."""
     entries = store.blocks.entries(
         (focus, record) for record, head in heads.items() for focus in head.blocks if focus
     )
-    rows: list[Row] = []
     for record, head in heads.items():
         for position, focus in enumerate(head.blocks):
             if not focus:
-                rows.append((record, position, head.others[position], None, "not_person"))
+                yield (record, position, head.others[position], None, "not_person"), None
             elif entry := entries.get((focus, record)):
                 for m in entry.mentions:
                     if m.position == position:
-                        rows.append((record, position, m.name, m.author, status_of(m)))
-    return rows
+                        yield (record, position, m.name, m.author, status_of(m)), m.score
+
+
+def _rows(store: Store, heads: dict[str, RecordHead]) -> list[Row]:
+    return [row for row, _ in scored_rows(store, heads)]
 
 
 def locate(store: Store, record_id: str, position: int) -> tuple[str, Mention]:

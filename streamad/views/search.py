@@ -43,7 +43,7 @@ def search(store: Store, query: str, cursor: str, limit: int) -> Hits:
         found, complete = _by_name(store, query)
         if not found:
             found, complete = _by_last_words(store, query)
-        authors = sorted(found, key=lambda author: (found[author][0], -found[author][1], author))
+        authors = _ranked(found)
     page = page_of(authors, cursor, limit)
     return Hits(author_cards(store, page.items), page.next, len(authors), complete)
 
@@ -53,8 +53,23 @@ def _by_identifier(store: Store, query: str) -> list[str] | None:
         return [home.author]
     if rows := rows_of_records(store, [query]):
         return list(dict.fromkeys(author for _, _, _, author, _ in rows if author))
-    if not (identifier := orcid_identifier(query)):
-        return None
+    return holders_of_orcid(store, query) if orcid_identifier(query) else None
+
+
+def authors_named(store: Store, name: str) -> list[str]:
+    """The authors that may have this name, in either order: the best fit first."""
+    found = _by_name(store, name)[0]
+    return [author for author in _ranked(found) if found[author][0] < _BEGUN]
+
+
+def _ranked(found: _Found) -> list[str]:
+    return sorted(found, key=lambda author: (found[author][0], -found[author][1], author))
+
+
+def holders_of_orcid(store: Store, text: str) -> list[str]:
+    """The authors with the ORCID in this text, the one that has it most often first."""
+    if not (identifier := orcid_identifier(text)):
+        return []
     orcid = orcid_of(Mention("", 0, "", own=pack_own([identifier], ())))
     noted = store.authors.alternates([f"orcid:{orcid}"]).values()
     states = store.blocks.load(spelling.block for spellings in noted for spelling in spellings)

@@ -7,12 +7,14 @@ from msgspec import Meta, Struct, structs
 from starlette.responses import RedirectResponse, Response
 
 from streamad.domain.events import Reason, ReclusterEvent
+from streamad.domain.profiles import AuthorProfile
 from streamad.views import queues
 from streamad.views.authors import Author
 from streamad.views.blocks import find_block
 from streamad.views.corrections import CorrectionView, latest_corrections
 from streamad.views.explanations import Why, explain
 from streamad.views.paging import Page, page_of
+from streamad.views.profiles import profiles_page
 from streamad.views.queues import Waiting
 from streamad.views.reclusters import events_page
 from streamad.views.records import Assignments, assignments
@@ -92,6 +94,12 @@ def get_author(service: Service, ask: AskAuthor) -> AuthorPage | Response:
     return AuthorPage(**structs.asdict(shortened), next=page.next)
 
 
+def list_profiles(service: Service, ask: Paged) -> Page[AuthorProfile]:
+    """Every live author, in the order of their ids, as `streamad export --authors` gives them."""
+    with service.reading_blocks() as store:
+        return profiles_page(store, ask.cursor, ask.limit)
+
+
 def get_assignments(service: Service, ask: AskRecord) -> Assignments:
     """A record's assignments, in the order of its authors."""
     return assignments(service.store, ask.record_id, ask.cursor, ask.limit)
@@ -144,6 +152,7 @@ READS = (
         AuthorPage,
         other_statuses=(_FORWARDED,),
     ),
+    Route("/api/v1/profiles", list_profiles, Paged, Page[AuthorProfile]),
     Route("/api/v1/assignments", get_assignments, AskRecord, Assignments),
     Route("/api/v1/explanation", get_explanation, AskMention, Why),
     Route("/api/v1/parked", list_parked, AskParked, Page[Waiting]),

@@ -3,25 +3,28 @@
 import logging
 from typing import Annotated, Literal
 
-from msgspec import Meta, Raw, Struct
+from msgspec import Meta, Raw, Struct, structs
 from starlette.responses import Response
 
 from streamad import curation
 from streamad.errors import RecordError, UsageError
 from streamad.records import Incoming, Record, limits
 from streamad.records.addresses import without_addresses
-from streamad.records.parsing import parse_record
+from streamad.records.parsing import dump_json, load_json, parse_record
 from streamad.stages import Engine
 from streamad.store.corrections import Correction
 from streamad.views.blocks import find_block
 from streamad.views.corrections import CorrectionView, describe_correction
 from streamad.views.dry_run import DryRun, dry_run
+from streamad.views.matching import NO_ID
 from streamad.web import work
 from streamad.web.api_reads import AskMention, BlockName
 from streamad.web.routes import Route, Text, decode_body, json_response
 from streamad.web.service import Service
 
 MOST_RECORDS = 1000
+_MOST_DRAFTS = 100
+_MOST_DRAFT_AUTHORS = 2000
 
 _log = logging.getLogger(__name__)
 
@@ -144,11 +147,33 @@ def submit_records(service: Service, body: bytes) -> Response:
     return json_response(answer, 422 if rejected and not accepted else 200 if done else 202)
 
 
-def try_record(service: Service, body: bytes) -> DryRun:
-    """Say who a record's authors would be, and store nothing. It needs no token."""
-    record = parse_record(body)
+def try_record(service: Service, body: bytes) -> DryRun | list[DryRun]:
+    """Say who the authors of a record, or of up to 100, would be. It needs no id and no token."""
+    given = load_json(body)
+    if not isinstance(given, list):
+        return _try_all(service, [_draft(given)])[0]
+    if len(given) > _MOST_DRAFTS:
+        raise UsageError(f"try at most {_MOST_DRAFTS} records at a time, not {len(given):,}")
+    records = []
+    for index, each in enumerate(given):
+        try:
+            records.append(_draft(each))
+        except RecordError as error:
+            raise RecordError(f"record {index}: {error}") from None
+    return _try_all(service, records)
+
+
+def _draft(given: object) -> Record:
+    if isinstance(given, dict) and given.get("id") in (None, ""):
+        return structs.replace(parse_record(dump_json(given | {"id": "draft"})), id=NO_ID)
+    return parse_record(dump_json(given))
+
+
+def _try_all(service: Service, records: list[Record]) -> list[DryRun]:
+    if sum(len(record.authors) for record in records) > _MOST_DRAFT_AUTHORS and records[1:]:
+        raise UsageError(f"try records with at most {_MOST_DRAFT_AUTHORS:,} authors in all")
     with service.reading() as engine:
-        return dry_run(engine, record)
+        return [dry_run(engine, record) for record in records]
 
 
 def request_recluster(service: Service, body: bytes) -> Response:
@@ -171,7 +196,7 @@ WRITES = (
         writes=True,
         other_statuses=(_QUEUED, (422, "Every record was refused.")),
     ),
-    Route("/api/v1/dry-run", try_record, answers=DryRun, body=Record),
+    Route("/api/v1/dry-run", try_record, answers=DryRun | list[DryRun], body=Record | list[Record]),
     Route(
         "/api/v1/reclusters",
         request_recluster,

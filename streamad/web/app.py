@@ -25,9 +25,10 @@ from streamad.errors import (
 )
 from streamad.operations import metrics
 from streamad.records.addresses import without_addresses
+from streamad.web import reconciliation
 from streamad.web.api_reads import READS
 from streamad.web.api_writes import WRITES
-from streamad.web.guards import HEADERS, check_request
+from streamad.web.guards import HEADERS, check_request, is_welcome, sharing_headers
 from streamad.web.openapi import Problem, openapi
 from streamad.web.pages import PAGES
 from streamad.web.rendering import render
@@ -40,7 +41,10 @@ _FOR_PROGRAMS = ("/api/", "/metrics", "/healthz", "/readyz")
 _log = logging.getLogger(__name__)
 
 
-def create_app(service: Service, allowed_hosts: Collection[str]) -> Starlette:
+def create_app(
+    service: Service, allowed_hosts: Collection[str], origins: Collection[str] = ()
+) -> Starlette:
+    """``origins`` are the sites, besides local ones, whose pages may use reconciliation."""
     registry = CollectorRegistry()
     timings = metrics.request_histogram(registry)
     document = openapi((*READS, *WRITES))
@@ -55,12 +59,16 @@ def create_app(service: Service, allowed_hosts: Collection[str]) -> Starlette:
 
     async def guard(request: Request, call_next: RequestResponseEndpoint) -> Response:
         started = time.perf_counter()
+        shared = reconciliation.is_own_path(request.scope["path"])
+        welcome = shared and is_welcome(request.headers.get("origin", ""), origins)
         try:
-            check_request(request, allowed_hosts)
+            check_request(request, allowed_hosts, welcome=welcome)
             response = await call_next(request)
         except Exception as error:
             response = _failure(request, error)
         response.headers.update(HEADERS)
+        if shared:
+            response.headers.update(sharing_headers(request, origins))
         # The route's pattern, not the address: that would be a stranger's text, and unbounded.
         route = getattr(request.scope.get("route"), "path", "")
         method = request.method if request.method in ("GET", "HEAD", "POST") else "other"
@@ -80,6 +88,7 @@ def create_app(service: Service, allowed_hosts: Collection[str]) -> Starlette:
     app = Starlette(
         routes=[
             *(routing.Route(r.path, r.endpoint(service), methods=[r.method]) for r in routes),
+            *reconciliation.routes(service),
             routing.Route("/healthz", _alive),
             routing.Mount("/static", StaticFiles(packages=[("streamad.web", "static")])),
         ],

@@ -29,7 +29,10 @@ def openapi(routes: Sequence[Route]) -> dict[str, Any]:
     authors = components["Record"]["properties"]["authors"]
     authors["items"] = {"anyOf": [{"type": "string"}, authors["items"]]}
     components["Slot"] |= {"description": "Give a name, or given and family.", "required": []}
-    components["Record"]["description"] = "One paper, as on the records topic."
+    components["Record"] |= {
+        "description": "One paper, as on the records topic. Only a dry run may leave out the id.",
+        "required": [],
+    }
     paths: dict[str, dict[str, Any]] = {}
     for route in routes:
         paths.setdefault(route.path, {})[route.method.lower()] = _operation(route, contents)

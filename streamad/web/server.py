@@ -2,7 +2,7 @@
 
 import signal
 import socket
-from collections.abc import Callable
+from collections.abc import Callable, Collection
 
 import uvicorn
 
@@ -20,12 +20,13 @@ def serve(
     host: str,
     token: Token,
     on_ready: Callable[[], None],
+    origins: Collection[str],
 ) -> None:
     service = Service(store.connection, settings, token)
     names = {name.strip().lower() for name in (host, *settings.allowed_hosts.split(","))} - {""}
     server = uvicorn.Server(
         uvicorn.Config(
-            create_app(service, names),
+            create_app(service, names, origins),
             lifespan="off",
             ws="none",
             log_config=None,

@@ -8,27 +8,12 @@ import sys
 from itertools import islice
 from pathlib import Path
 
-import pytest
-
 import streamad
 from streamad.cli.inputs import Inputs
 from streamad.cli.run import _Reading
 from tests.support.pipeline import paper, papers
 
 EXAMPLES = Path(__file__).parents[2] / "examples"
-
-
-@pytest.fixture
-def cli(settings, tmp_path):
-    def call(*arguments, code=0, stdin=None):
-        store = ["--redis-url", settings.redis_url, "--prefix", settings.prefix]
-        command = [sys.executable, "-m", "streamad", *map(str, arguments), *store]
-        done = subprocess.run(command, cwd=tmp_path, input=stdin, capture_output=True, text=True)
-        assert done.returncode == code, done.stderr
-        assert "Traceback" not in done.stderr
-        return done
-
-    return call
 
 
 def lines(records):
