@@ -51,7 +51,6 @@ def main():
         report["run"] = timed(settings, "run", records)
         started = time.monotonic()
         with Rig(scratch, settings, kafka, redis) as rig:
-            rig.wait_for_workers()
             rig.settle(3600)
         report["seconds to save"] = round(time.monotonic() - started)
         timed(settings, "export", "--out", before)

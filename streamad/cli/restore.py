@@ -52,7 +52,7 @@ def command(accept_loss: bool, settings: Settings) -> None:
         auditor = Auditor(engine, topics, lambda phase, done: progress.show(f"{phase}: {done:.0%}"))
         restored = _restore(auditor, accept_loss, progress)
         counts = store.counts()
-    done = ", ".join(f"{count:,} {what}" for what, count in restored.items())
+    done = ", ".join(counted(count, what.removesuffix("s")) for what, count in restored.items())
     click.echo(
         f"{f'Restored {done}' if done else 'Found nothing missing'} in "
         f"{time.monotonic() - started:.1f} s.\n"

@@ -168,7 +168,7 @@ def test_redis_goes_back_under_running_workers_and_is_then_lost_and_restored(ope
                 "run `streamad restore`"
                 in streamad("worker", "blocking", settings=settings, code=1).stderr
             )
-            assert "1 corrections" in streamad("restore", settings=settings).stderr
+            assert "1 correction" in streamad("restore", settings=settings).stderr
             with rig.store() as store:
                 assert {row[:2]: row[2:] for row in all_rows(store)} == before
                 assert store.corrections.between(1, 9) == log
