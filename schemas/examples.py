@@ -6,6 +6,7 @@ import msgspec
 
 from streamad.domain import events
 from streamad.domain.mentions import Mention
+from streamad.domain.profiles import ProfileEvent
 from streamad.domain.saved import Saved, SavedAuthor
 from streamad.domain.seq import next_seq
 from streamad.store.corrections import Correction, MentionBefore
@@ -44,6 +45,19 @@ _MESSAGES = {
     ),
     "authors": events.AuthorEvent(
         f"{_AUTHOR}:created", "created", _AUTHOR, (), _BLOCK, "age", _TIME
+    ),
+    "profiles": ProfileEvent(
+        author_id=_AUTHOR,
+        name="Ada Okafor",
+        variants=("Ada Okafor", "Okafor, A."),
+        papers=12,
+        first_year=2016,
+        last_year=2025,
+        orcids=(),
+        ids=("staff:4711",),
+        affiliations=("Example University",),
+        seq=1_769_860_800_000_000,
+        merged_into=None,
     ),
     "reclusters": events.ReclusterEvent(
         event_id=f"{_BLOCK}:7:triggered",

@@ -9,6 +9,7 @@ import msgspec
 from schemas.examples import EXAMPLES
 from schemas.records import record_schema
 from streamad.domain import events
+from streamad.domain.profiles import ProfileEvent
 from streamad.domain.saved import Saved
 from streamad.store.corrections import Correction
 
@@ -31,6 +32,7 @@ TOPICS: dict[str, tuple[Any, str, str, tuple[str, ...]]] = {
     "triggers": (events.Trigger, "The shard.", "recluster", ("assignment",)),
     "assignments": (events.AssignmentEvent, "record_id, a colon, and position.", "", _ALL),
     "authors": (events.AuthorEvent, "author_id.", "", _ALL[1:]),
+    "profiles": (ProfileEvent, "author_id.", "", _ALL[2:]),
     "reclusters": (events.ReclusterEvent, "block.", "", _ALL[1:]),
     "dead-letters": (events.DeadLetter, "event_id.", "", _ALL[:2]),
     "corrections": (Correction, "The time of the correction, and a digest.", "", _ALL[1:2]),

@@ -44,6 +44,10 @@ def record_schema() -> dict[str, Any]:
         "email": _text("Used as evidence, and never emitted.", name),
         "orcid": _text("An ORCID iD, bare or as a URL.", name),
         "organisation": _flag("This author is not a person."),
+        "ids": {
+            "description": "Your own ids for this person, as a list of scheme:value. Anything "
+            "else is ignored."
+        },
     }
     record = {
         "id": {

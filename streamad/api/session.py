@@ -102,6 +102,12 @@ class Session:
         """Make these authors one, under the first id."""
         return _logged(curation.merge(self._engine, author_ids, who, note))
 
+    def set_name(
+        self, author_id: str, name: str, *, who: str = _WHO, note: str = ""
+    ) -> dict[str, Any]:
+        """Set an author's preferred name. An empty one brings back the fullest printed name."""
+        return _logged(curation.set_name(self._engine, author_id, name, who, note))
+
     def undo(self, number: int | None = None, *, who: str = _WHO, note: str = "") -> dict[str, Any]:
         """Undo the correction with this number, or else the latest."""
         return _logged(curation.undo(self._engine, number, who, note))

@@ -8,11 +8,14 @@ import math
 import sys
 from collections.abc import Collection, Sequence
 
+from more_itertools import chunked
+
 from streamad.domain.messages import OutboxEntry, decode_updates, messages
 from streamad.errors import StreamadError
 from streamad.stages import Engine, assignment
 from streamad.stages.counting import refresh_counts, revisit
 from streamad.stages.failures.bisect import bisect_failures
+from streamad.stages.people.stage import review_people
 from streamad.stages.recluster import stage as recluster
 from streamad.store.keys import ALL_SHARDS, shard_of
 from streamad.store.outbox import is_routed
@@ -20,6 +23,7 @@ from streamad.store.outbox import is_routed
 # Each batch of link jobs reads the same large blocks, so with no stream to serve they are large.
 _LINK_JOBS = 8000
 _MOST_ROUNDS = 5
+_BLOCKS_AT_ONCE = 1000
 
 
 def assign_routed(engine: Engine, committed: Sequence[OutboxEntry]) -> set[str]:
@@ -39,6 +43,21 @@ def update_counts(engine: Engine) -> list[str]:
 
 
 def settle_blocks(engine: Engine, focus_names: Collection[str]) -> None:
+    """Recluster and link these blocks, and bring the user's people up to date."""
+    _recluster_and_link(engine, focus_names)
+    settle_people(engine)
+
+
+def settle_people(engine: Engine) -> None:
+    """Review the people of changed blocks, and settle the blocks that this edits."""
+    for _ in range(2 * _MOST_ROUNDS):
+        if (edited := review_people(engine)) is None:
+            return
+        for focus_names in chunked(sorted(edited), _BLOCKS_AT_ONCE):
+            _recluster_and_link(engine, focus_names)
+
+
+def _recluster_and_link(engine: Engine, focus_names: Collection[str]) -> None:
     """Recluster and link these blocks until none has a trigger or a parked mention.
 
     A rule or another writer may park mentions again, so it can take more than one round.

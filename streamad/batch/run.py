@@ -95,6 +95,8 @@ class Run:
         while store.schedule.link_jobs(ALL_SHARDS, math.inf, 1):
             for done, _ in enumerate(self.pool.map(inline.link_shards, groups, in_turn=True), 1):
                 self.report("Linking", done, len(groups))
+        inline.settle_people(self.engine)
+        store.changes.drop_unpublished()
 
     def rows(self) -> Iterator[Row]:
         """Every mention of the records read, in their order."""

@@ -34,13 +34,18 @@ def _user() -> str:
         return "curator"
 
 
+def signed(command: Command) -> Command:
+    """Add --who and --note."""
+    who = click.option(
+        "--who", default=_user, envvar="STREAMAD_WHO", help="Who is logged.  [default: your login]"
+    )
+    return who(click.option("--note", default="", help="Why, for the log.")(command))
+
+
 def _correcting(correct: Callable[..., Correction]) -> Command:
     """Add --who and --note, pass an ``engine``, and print the correction as JSON."""
 
-    @click.option(
-        "--who", default=_user, envvar="STREAMAD_WHO", help="Who is logged.  [default: your login]"
-    )
-    @click.option("--note", default="", help="Why, for the log.")
+    @signed
     @with_settings("engine")
     @functools.wraps(correct)
     def call(settings: Settings, **arguments: Any) -> None:
@@ -89,6 +94,15 @@ def reject(
 def merge(engine: Engine, authors: tuple[str, ...], who: str, note: str) -> Correction:
     """Make these authors one, under the first id."""
     return curation.merge(engine, authors, who, note)
+
+
+@command.command("name")
+@click.argument("author", metavar="ID")
+@click.argument("name")
+@_correcting
+def set_name(engine: Engine, author: str, name: str, who: str, note: str) -> Correction:
+    """Set an author's preferred name. An empty NAME brings back the fullest printed one."""
+    return curation.set_name(engine, author, name, who, note)
 
 
 @command.command()

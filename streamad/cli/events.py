@@ -15,7 +15,7 @@ from streamad.kafka.address import brokers_for
 from streamad.settings import Settings
 
 _EVENT_TOPICS = ("assignments", "authors", "reclusters", "dead-letters", "corrections")
-_OTHER_TOPICS = ("records", "mentions", "triggers", "state")
+_OTHER_TOPICS = ("profiles", "records", "mentions", "triggers", "state")
 
 
 @click.command()

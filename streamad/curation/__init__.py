@@ -4,6 +4,7 @@ The events of a correction wait in the outbox, from where the workers send them 
 """
 
 from streamad.curation.corrections import assign, confirm, merge, reject
+from streamad.curation.people import set_name
 from streamad.curation.undoing import undo
 
-__all__ = ["assign", "confirm", "merge", "reject", "undo"]
+__all__ = ["assign", "confirm", "merge", "reject", "set_name", "undo"]

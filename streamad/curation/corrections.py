@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 
+from more_itertools import map_reduce
 from msgspec import structs
 
 from streamad.batch.inline import settle_blocks
@@ -10,6 +11,7 @@ from streamad.domain.decisions import Home
 from streamad.domain.edits import Edit
 from streamad.domain.events import timestamp
 from streamad.domain.mentions import Key, Mention
+from streamad.domain.people import clashing_ids
 from streamad.errors import NotFoundError, StreamadError, UsageError
 from streamad.records.addresses import without_addresses
 from streamad.stages import Engine
@@ -38,6 +40,11 @@ def assign(
         if to is None
         else find_author(engine.store, to).home
     )
+
+    left = {was.mention.author for was in before if was.mention.author}
+    moved = set(keys)
+    emptied = [a for a in left if {m.key for m in find_author(engine.store, a).mentions} <= moved]
+    _refuse_clashing_ids(engine.store, [home.author, *emptied])
 
     def move(edit: Edit, mention: Mention) -> None:
         barred = {*mention.barred, mention.author} - {home.author}
@@ -96,6 +103,7 @@ def merge(engine: Engine, authors: Sequence[str], who: str, note: str = "") -> C
         merged[0].home,
         {each.home.author for each in merged},
     )
+    _refuse_clashing_ids(engine.store, ids)
     before = tuple(
         MentionBefore(focus, m)
         for each in merged
@@ -175,23 +183,32 @@ def edit_mentions(
     editor: BlockEditor, mentions: Sequence[MentionBefore], act: Callable[[Edit, Mention], None]
 ) -> None:
     """Act on each mention as it is now."""
+    by_block = map_reduce(mentions, lambda was: was.block)
 
     def change(edits: list[Edit]) -> None:
         for edit in edits:
             _begin(edit)
-            for was in mentions:
-                if was.block == edit.block.focus:
-                    mention = edit.state.find(was.mention.key)
-                    if mention is None or mention.name != was.mention.name:
-                        raise _changed(f"record {was.mention.record!r}")
-                    act(edit, mention)
+            for was in by_block[edit.block.focus]:
+                mention = edit.state.find(was.mention.key)
+                if mention is None or mention.name != was.mention.name:
+                    raise _changed(f"record {was.mention.record!r}")
+                act(edit, mention)
 
-    editor.edit((was.block for was in mentions), change)
+    editor.edit(by_block, change)
 
 
 def pin(edit: Edit, mention: Mention, author: str | None, barred: Iterable[str]) -> None:
     pinned = structs.replace(mention, pinned=author is not None, barred=tuple(sorted(barred)))
     edit.move(pinned, author, None, CAUSE)
+
+
+def _refuse_clashing_ids(store: Store, authors: Iterable[str]) -> None:
+    people = store.people.of_authors(authors).values()
+    if clash := clashing_ids(person for found in people for person in found):
+        raise UsageError(
+            f"this would make {clash[0]} and {clash[1]} one person; if they are, first take one of "
+            "these ids out of its list or its records"
+        )
 
 
 def _begin(edit: Edit) -> None:

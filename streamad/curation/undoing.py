@@ -2,13 +2,16 @@
 
 from functools import partial
 
+from more_itertools import map_reduce
 from msgspec import structs
 
 from streamad.curation.corrections import CAUSE, edit_mentions, give, logged
+from streamad.curation.people import change_people
 from streamad.domain.constraints import Constraints, broken_rule
 from streamad.domain.decisions import Home
 from streamad.domain.edits import Edit
 from streamad.domain.mentions import Mention
+from streamad.domain.people import REASON
 from streamad.domain.revisions import match_mentions
 from streamad.errors import NotFoundError, UsageError
 from streamad.names import compatible
@@ -39,7 +42,7 @@ def undo(engine: Engine, number: int | None, who: str, note: str = "") -> Correc
         was = earlier[mention.key]
         barred = tuple(homes[a].author if a in homes else a for a in was.barred)
         restored = structs.replace(mention, pinned=was.pinned, barred=barred)
-        edit.move(restored, author, was.score, CAUSE)
+        edit.move(restored, author, was.score, REASON if was.reason == REASON else CAUSE)
 
     def park_misfit(edit: Edit, mention: Mention) -> None:
         # Without its pin, a mention answers to the rules again, and its author may have grown.
@@ -54,6 +57,7 @@ def undo(engine: Engine, number: int | None, who: str, note: str = "") -> Correc
     before = tuple(now for _, now in pairs)
     undoing = Correction("undo", who, "", target.author_id, before, note, undoes=target.number)
     with logged(engine, undoing) as log:
+        change_people(engine, {person.id: person for person in target.people})
         # The correction's own author goes last, so that it keeps its pins until the others are out.
         for author in sorted(groups, key=lambda author: author == target.author_id):
             if author is None:
@@ -90,7 +94,12 @@ def _numbered(store: Store, number: int) -> Correction:
         state = "is itself an undo" if target.kind == "undo" else "is already undone"
         raise UsageError(f"correction {number} {state}")
     touched = {(was.block, was.mention.record) for was in target.before}
+    people = {person.id for person in target.people}
     for other in reversed(later):
+        if _in_force(other) and any(person.id in people for person in other.people):
+            raise UsageError(
+                f"correction {other.number} changed the same people later; undo it first"
+            )
         if _in_force(other) and any((w.block, w.mention.record) in touched for w in other.before):
             raise UsageError(
                 f"correction {other.number} changed the same papers later; undo it first"
@@ -131,7 +140,9 @@ def _homes(
     absorber = homes.get(target.author_id or "") if target.kind in ("assign", "merge") else None
     renewed = set()
     for author in authors:
-        if author not in homes or (homes[author] == absorber and author != target.author_id):
+        home = homes.get(author)
+        merged = home and home.author != author and target.kind == "import"
+        if home is None or merged or (home == absorber and author != target.author_id):
             block = groups[author][0].block
             homes[author] = Home(new_author_id(block), block)
             renewed.add(author)
@@ -140,12 +151,13 @@ def _homes(
 
 def _drop_dormant(editor: BlockEditor, before: tuple[MentionBefore, ...]) -> None:
     """A withdrawn mention must not bring the undone correction back with it."""
+    by_block = map_reduce(before, lambda was: was.block)
 
     def change(edits: list[Edit]) -> None:
         for edit in edits:
-            for was in before:
+            for was in by_block[edit.block.focus]:
                 entry = edit.state.entries.get(was.mention.record)
-                if was.block == edit.block.focus and entry and entry.dormant:
+                if entry and entry.dormant:
                     kept = [
                         m for m in entry.dormant if not compatible(m.parsed, was.mention.parsed)
                     ]
@@ -153,4 +165,4 @@ def _drop_dormant(editor: BlockEditor, before: tuple[MentionBefore, ...]) -> Non
                         kept += [was.mention] * (len(kept) < len(entry.dormant))
                     edit.put(structs.replace(entry, dormant=tuple(kept)))
 
-    editor.edit((was.block for was in before), change)
+    editor.edit(by_block, change)

@@ -20,3 +20,13 @@ class AuthorProfile(Struct, frozen=True):
     orcids: tuple[str, ...]
     ids: tuple[str, ...]
     affiliations: tuple[str, ...]
+
+
+class ProfileEvent(AuthorProfile, frozen=True):
+    """An author's present profile. For each author, the event with the highest seq is the truth.
+
+    An id that has ended has no papers. If it was merged, merged_into is its successor.
+    """
+
+    seq: int
+    merged_into: str | None

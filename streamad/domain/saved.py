@@ -5,6 +5,7 @@ from msgspec import Struct
 
 from streamad.domain.mentions import Mention
 from streamad.domain.messages import Message
+from streamad.domain.people import Person
 from streamad.records import Record
 
 
@@ -47,6 +48,7 @@ class Saved(Struct, frozen=True, omit_defaults=True):
     dormant: SavedDormant | None = None
     author: SavedAuthor | None = None
     discarded: str | None = None
+    person: Person | None = None
 
 
 FORMAT_VERSION = 1
@@ -55,10 +57,12 @@ _encode = msgspec.json.Encoder().encode
 decode_saved = msgspec.json.Decoder(Saved).decode
 
 
-def saved_message(item: SavedRecord | SavedDormant | SavedAuthor) -> Message:
+def saved_message(item: SavedRecord | SavedDormant | SavedAuthor | Person) -> Message:
     """The message that saves an item, in place of any earlier one for the same thing."""
     if isinstance(item, SavedRecord):
         return _message(f"record:{item.content.id}", Saved(FORMAT_VERSION, record=item))
+    if isinstance(item, Person):
+        return _message(f"person:{item.id}", Saved(FORMAT_VERSION, person=item))
     if isinstance(item, SavedDormant):
         key = f"dormant:{item.block}:{item.record_id}"
         return _message(key, Saved(FORMAT_VERSION, dormant=item))

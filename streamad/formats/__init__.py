@@ -43,7 +43,7 @@ _ALSO = {
     "datacite": ("datacite_xml", "oai"),
     **dict.fromkeys(("arxiv", "datacite_xml", "mods", "dim", "xoai"), ("oai",)),
 }
-_WORKBOOKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
+WORKBOOK_MARKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 
 
 def read_files(
@@ -79,7 +79,7 @@ def read_files(
 
 
 def _read_file(file: File, format: str, encoding: str) -> Iterator[Incoming]:
-    if file.head.startswith(_WORKBOOKS):
+    if file.head.startswith(WORKBOOK_MARKS):
         from streamad.formats.workbooks import read_workbook
 
         return read_workbook(file, format)

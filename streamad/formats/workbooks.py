@@ -32,11 +32,8 @@ _OTHER_DOCUMENTS = {
 
 def read_workbook(file: File, format: str) -> Iterator[Incoming]:
     """Every entry of every sheet that has a header. Other sheets are named in a warning."""
-    data = read_whole(file.name, file.chunks, "a spreadsheet")
-    if data.startswith(b"PK"):
-        _check_xlsx(file.name, data)
     unread, has_records = [], False
-    for sheet in _sheets(file.name, data):
+    for sheet in _sheets(file.name, _checked_bytes(file)):
         name = f"{file.name}[{sheet.name}]"
         layout = tables.layout_of(partial(_rows, sheet), "\t")
         try:
@@ -50,6 +47,20 @@ def read_workbook(file: File, format: str) -> Iterator[Incoming]:
         raise UnknownFormatError(file.name, unread[0].cause if unread else "no sheet has a cell")
     for skipped in unread:
         log.warning("skipped %s", skipped)
+
+
+def sheet_rows(file: File) -> Iterator[TableRow]:
+    """The rows of the first visible sheet that has any."""
+    for sheet in _sheets(file.name, _checked_bytes(file)):
+        return _rows(sheet, "\t")
+    return iter(())
+
+
+def _checked_bytes(file: File) -> bytes:
+    data = read_whole(file.name, file.chunks, "a spreadsheet")
+    if data.startswith(b"PK"):
+        _check_xlsx(file.name, data)
+    return data
 
 
 def _sheets(name: str, data: bytes) -> Iterator[CalamineSheet]:

@@ -28,6 +28,7 @@ TOPICS: dict[str, dict[str, str]] = {
     "triggers": {"retention.ms": str(DAY_MS)},
     "assignments": _COMPACTED,
     "authors": _KEPT,
+    "profiles": _COMPACTED,
     "reclusters": {"retention.ms": str(30 * DAY_MS)},
     "dead-letters": _KEPT,
     "corrections": _COMPACTED,

@@ -6,6 +6,7 @@ from typing import Any
 from streamad.errors import RecordError
 from streamad.records import limits
 from streamad.records.dates import find_year, timestamp
+from streamad.records.person_ids import person_ids
 from streamad.records.record import Record, Slot
 
 _TEXTS = ("title", "venue", "abstract", "doi", "repository", "language", "fulltext")
@@ -121,7 +122,15 @@ def _slot(value: Any, position: int) -> Slot:
         email,
         orcid,
         _flag(value.get("organisation"), f"{where}.organisation"),
+        _person_ids(value.get("ids")),
     )
+
+
+def _person_ids(value: Any) -> tuple[str, ...]:
+    if isinstance(value, dict):
+        value = [f"{key}:{id}" for key, id in value.items() if type(id) in (str, int)]
+    items = value.split(";") if isinstance(value, str) else value if isinstance(value, list) else []
+    return person_ids(item for item in items if isinstance(item, str))
 
 
 def coerce_year(value: Any) -> int | None:

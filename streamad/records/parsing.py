@@ -16,6 +16,7 @@ from msgspec.structs import replace
 from streamad.errors import RecordError
 from streamad.records import limits
 from streamad.records.coercion import coerce_record, coerce_updated_at, coerce_year, printed_name
+from streamad.records.person_ids import person_ids
 from streamad.records.record import Incoming, Record, Slot
 
 _decode_exact = msgspec.json.Decoder(Record).decode
@@ -107,19 +108,20 @@ def _constant(name: str) -> None:
 
 
 def _normalised(record: Record) -> Record:
-    """A record of the right types, with its year, date and names as coercion would leave them."""
+    """A record of the right types, with its year, date and slots as coercion would leave them."""
     if record.year is not None and not 1000 <= record.year <= 2199:
         record = replace(record, year=coerce_year(record.year))
     if record.updated_at:
         record = replace(record, updated_at=coerce_updated_at(record.updated_at))
     for slot in record.authors:
-        if not slot.name or slot.name.isspace():
-            return replace(record, authors=tuple(map(_named, record.authors)))
+        if not slot.name or slot.name.isspace() or slot.ids:
+            return replace(record, authors=tuple(map(_normalised_slot, record.authors)))
     return record
 
 
-def _named(slot: Slot) -> Slot:
-    return replace(slot, name=printed_name(slot.name, slot.given, slot.family))
+def _normalised_slot(slot: Slot) -> Slot:
+    name = printed_name(slot.name, slot.given, slot.family)
+    return replace(slot, name=name, ids=person_ids(slot.ids))
 
 
 def _check_nesting(value: bytes) -> None:

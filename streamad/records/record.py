@@ -13,6 +13,7 @@ class Slot(Struct, frozen=True, omit_defaults=True, gc=False):
     email: str = ""
     orcid: str = ""
     organisation: bool = False
+    ids: tuple[str, ...] = ()
 
 
 class Record(Struct, frozen=True, omit_defaults=True, gc=False):

@@ -9,6 +9,7 @@ from streamad.errors import StreamadError
 from streamad.settings import Settings
 from streamad.store.authors import Authors
 from streamad.store.blocks import Blocks
+from streamad.store.changes import Changes
 from streamad.store.checkpoints import Checkpoints
 from streamad.store.collection import Collection
 from streamad.store.connection import Connection
@@ -17,12 +18,14 @@ from streamad.store.dead_letters import DeadLetters
 from streamad.store.health import Health
 from streamad.store.keys import ALL_SHARDS, Table
 from streamad.store.outbox import Outbox
+from streamad.store.people import People
 from streamad.store.records import Records
 from streamad.store.schedule import Schedule
 
 FORMAT_VERSION = 1
 
 _QUEUES: dict[Table, str] = {"routed": "HLEN", "outbox": "HLEN", "due": "ZCARD", "linking": "ZCARD"}
+_CHANGES: dict[Table, str] = {"claims": "HLEN", "changed-blocks": "HLEN", "changed-authors": "HLEN"}
 
 
 class Store:
@@ -37,6 +40,8 @@ class Store:
         self.outbox = Outbox(connection)
         self.dead_letters = DeadLetters(connection)
         self.corrections = Corrections(connection)
+        self.people = People(connection)
+        self.changes = Changes(connection)
         self.collection = Collection(connection)
         self.checkpoints = Checkpoints(connection)
         self.health = Health(connection)
@@ -51,8 +56,8 @@ class Store:
         return totals
 
     def idle(self) -> bool:
-        """Whether nothing is parked, due or unsent."""
-        return not any(self._lengths(_QUEUES).values())
+        """Whether nothing is parked, due, unreviewed or unsent."""
+        return not any(self._lengths(_QUEUES | _CHANGES).values())
 
     def require_version(self, name: str, supported: int) -> None:
         """Record a version in a new store, or refuse a store that has another."""

@@ -7,8 +7,11 @@ import msgspec
 
 from streamad.domain.decisions import Home
 from streamad.errors import StreamadError
+from streamad.records.person_ids import person_id
+from streamad.store.changes import new_entry, note_changes
 from streamad.store.connection import Argument, Connection
 from streamad.store.keys import author_shard, by_shard, shard_of
+from streamad.store.people import People
 from streamad.store.transaction import Transaction, commit_all
 
 _FORWARD = ">"
@@ -70,9 +73,12 @@ class Authors:
         return {author: value.decode() for author, value in found.items()}
 
     def resolve(self, authors: Iterable[str]) -> dict[str, Home]:
-        """Follow forwards. Ids that are unknown, or end retired, are left out."""
+        """Follow forwards, and the user's own ids. Those that lead to no author are left out."""
         homes = {}
         trails = {author: author for author in authors}
+        if own := {text: person_id(text) for text in trails if ":" in text}:
+            people = People(self._connection).get(own.values())
+            trails |= {text: people[id].author or "" for text, id in own.items() if id in people}
         for _ in range(_LONGEST_FORWARD):
             listings = self.listings(trails.values())
             onward = {}
@@ -96,6 +102,10 @@ class Authors:
                 transactions[shard].gather("HSET", "authors", author, listing)
                 change = is_ended(before.get(author, "")) - is_ended(listing)
                 transactions[shard].counts["authors"] += change
+        for shard, transaction in transactions.items():
+            note_changes(
+                transaction, "changed-authors", [a for a in listings if author_shard(a) == shard]
+            )
         commit_all(self._connection, [each.sealed() for each in transactions.values()])
 
     def retire_lost_successors(self, shard: int) -> None:
@@ -110,12 +120,16 @@ class Authors:
     def add_alternates(self, pairs: Iterable[tuple[str, Spelling]]) -> None:
         """Note spellings under keys (focus names or ORCIDs) other than their own block's."""
         members: dict[int, list[Argument]] = {}
+        keys = set()
         for key, spelling in pairs:
+            keys.add(key)
             member = b"%b\t%b" % (key.encode(), msgspec.json.encode(spelling))
             members.setdefault(shard_of(key), []).extend((0, member))
         self._connection.calls(
             ("ZADD", self._key(shard, "alternates"), *group) for shard, group in members.items()
         )
+        if keys:  # A person who waits under one of these keys can now find the block.
+            self._connection.call("HSET", self._key(0, "changed-blocks"), *new_entry(keys))
 
     def alternates(self, keys: Iterable[str]) -> dict[str, list[Spelling]]:
         """The spellings noted under each key. Some may have left their block since."""

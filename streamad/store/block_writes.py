@@ -13,6 +13,7 @@ from streamad.domain.triggers import due_at, parked_limit
 from streamad.settings import Settings
 from streamad.store.authors import ended_listing
 from streamad.store.blocks import version_bytes
+from streamad.store.changes import note_changes
 from streamad.store.connection import Argument, Connection
 from streamad.store.keys import Keys, shard_of
 from streamad.store.outbox import add_to_outbox
@@ -73,6 +74,8 @@ def _write_shard(
         for event in edit.history:
             history.append(event_message(event))
             transaction.counts[f"{event.type}:{event.full_reason}"] += 1
+    note_changes(transaction, "changed-authors", {a for edit in edits for a in _authors_of(edit)})
+    note_changes(transaction, "changed-blocks", [e.block.focus for e in edits if e.entries_before])
     if history:
         key = keys.table(shard, "history")
         transaction.write("LPUSH", key, *(message.value for message in history[-_HISTORY_LENGTH:]))
@@ -119,6 +122,12 @@ def _write_block(transaction: Transaction, keys: Keys, edit: Edit) -> None:
     counts["blocks"] += not state.version
     counts["mentions"] += edit.meta.size - edit.meta_before.size
     counts["parked"] += edit.meta.parked - edit.meta_before.parked
+
+
+def _authors_of(edit: Edit) -> list[str]:
+    """The authors whose profiles an edit may have changed."""
+    entries = [*edit.entries_before.values(), *map(edit.state.entries.get, edit.entries_before)]
+    return [*edit.ended, *(m.author for e in entries if e for m in e.mentions if m.author)]
 
 
 def _saved_dormant(edit: Edit) -> list[Message]:

@@ -127,8 +127,8 @@ class Checkpoints:
         self._on_each(PLACES, "HDEL", "saved")
 
     @contextmanager
-    def lease(self, task: Literal["repair", "save"]) -> Iterator[bool]:
-        """Whether a task is ours, and not another living process's. Only speed depends on it."""
+    def lease(self, task: Literal["repair", "save", "people"]) -> Iterator[bool]:
+        """Whether a task is ours, and not another living process's. It is no fence."""
         key = self._connection.keys.single(f"lease:{task}")
         call, done = self._connection.call, threading.Event()
         taken = call("SET", key, self._token, "NX", "EX", _LEASE_SECONDS)

@@ -2,15 +2,18 @@
 
 from collections.abc import Iterable
 from hashlib import blake2b
-from typing import Literal
+from typing import Literal, TypeAlias
 
 import msgspec
 from msgspec import Struct, structs
 
 from streamad.domain.mentions import Mention
 from streamad.domain.messages import Message
+from streamad.domain.people import Person
 from streamad.store.connection import Connection
 from streamad.store.outbox import Outbox
+
+Kind: TypeAlias = Literal["assign", "confirm", "merge", "reject", "undo", "import", "name"]
 
 
 class MentionBefore(Struct, frozen=True):
@@ -25,10 +28,11 @@ class Correction(Struct, frozen=True):
 
     ``author_id`` is the author moved to, confirmed, merged into, or ruled out. A correction is
     logged before it is applied, and ``complete`` after, so that one cut short by a crash can still
-    be undone. ``version`` counts such amendments.
+    be undone. ``version`` counts such amendments. ``people`` are those that an import or a new
+    name changed, as they were before.
     """
 
-    kind: Literal["assign", "confirm", "merge", "reject", "undo"]
+    kind: Kind
     who: str
     time: str
     author_id: str | None
@@ -39,11 +43,13 @@ class Correction(Struct, frozen=True):
     complete: bool = False
     number: int = 0
     version: int = 0
+    people: tuple[Person, ...] = ()
 
     @property
     def key(self) -> str:
         """What tells it from all others, even if a store that went back gave its number twice."""
-        first = self.before[0].mention.key if self.before else None
+        mention = self.before[0].mention.key if self.before else None
+        first = self.people[0].id if self.people else mention  # An import notes mentions later.
         made = msgspec.json.encode((self.kind, self.author_id, self.undoes, first))
         return f"{self.time}:{blake2b(made, digest_size=6).hexdigest()}"
 

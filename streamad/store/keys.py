@@ -34,6 +34,12 @@ Table: TypeAlias = Literal[
     "dead",  # hash: dead letter id -> DeadLetter
     "discarded",  # hash: the ids of dead letters that were removed
     "recovery",  # hash: the count of commits, the checkpoint, and who is repairing
+    "people",  # hash: person id -> version and Person
+    "people-index",  # sorted set, by text: a block, ORCID or author id, and a person's id
+    "claims",  # hash of lists: records whose authors carry person ids, not yet read
+    "changed-blocks",  # hash of lists: blocks whose people are yet to be reviewed
+    "changed-authors",  # hash of lists: authors whose profiles are yet to be sent
+    "profiles",  # hash: the topics that profiles go to, and their latest seq
     "hold",  # string: the writer that others should let go first, and in which blocks
 ]
 

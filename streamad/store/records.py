@@ -12,6 +12,7 @@ from streamad.domain.mentions import Mention
 from streamad.domain.messages import Message, OutboxEntry, update_fragment
 from streamad.domain.saved import SavedRecord, saved_message
 from streamad.records import Record
+from streamad.store.changes import note_changes
 from streamad.store.connection import Connection
 from streamad.store.keys import shard_of
 from streamad.store.outbox import add_to_outbox
@@ -108,6 +109,10 @@ class Records:
                 _write(transaction, revision, compressor)
                 for update in revision.updates:
                     updates.setdefault(shard_of(update.block), []).append(update)
+            live = [each.content for each in group if each.content and not each.head.deleted]
+            note_changes(
+                transaction, "claims", [r.id for r in live if any(s.ids for s in r.authors)]
+            )
             routed = [update_fragment(target, found) for target, found in updates.items()]
             added = add_to_outbox(transaction, routed, routed=True)
             added += add_to_outbox(transaction, [event for each in group for event in each.events])

@@ -11,6 +11,7 @@ from streamad.domain.mentions import Mention, Status, status_of
 from streamad.errors import NotFoundError
 from streamad.names import Name, compatible, fullest, parse_name
 from streamad.records import Record
+from streamad.records.person_ids import person_id
 from streamad.stages.linking.authors import LinkedAuthor, load_linked_authors
 from streamad.store import Store
 from streamad.views.profiles import affiliations_of, names_to_show, orcids_of
@@ -57,6 +58,7 @@ class Author(Struct, frozen=True):
     coauthors: list[Tally]
     paper_count: int
     papers: list[Paper]
+    ids: list[str]
 
 
 class AuthorCard(Struct, frozen=True):
@@ -76,6 +78,8 @@ def find_author(store: Store, author_id: str) -> LinkedAuthor:
         return linked_author
     if author_id in store.authors.listings([author_id]):
         raise NotFoundError(f"author {author_id} is retired: all of its mentions were withdrawn")
+    if any(person.listing for person in store.people.get([person_id(author_id)]).values()):
+        raise NotFoundError(f"{author_id} has no author yet; `streamad people list` says why")
     raise NotFoundError(f"no author has the id {author_id!r}")
 
 
@@ -84,7 +88,7 @@ def describe_author(store: Store, author_id: str) -> Author:
 
 
 def describe_linked_author(store: Store, linked_author: LinkedAuthor) -> Author:
-    mentions = linked_author.mentions
+    author_id, mentions = linked_author.home.author, linked_author.mentions
     affiliations: Counter[str] = Counter()
     spellings: Counter[tuple[str, str, str]] = Counter()
     papers = []
@@ -100,8 +104,8 @@ def describe_linked_author(store: Store, linked_author: LinkedAuthor) -> Author:
                 )
     papers.sort(key=lambda paper: (-(paper.year or 0), paper.record_id, paper.position))
     return Author(
-        author_id=linked_author.home.author,
-        name=names_to_show(store, [linked_author])[linked_author.home.author],
+        author_id=author_id,
+        name=names_to_show(store, [linked_author])[author_id],
         variants=_tallies(Counter(mention.name for mention in mentions)),
         blocks=list(linked_author.parts),
         orcids=orcids_of(mentions),
@@ -109,6 +113,7 @@ def describe_linked_author(store: Store, linked_author: LinkedAuthor) -> Author:
         coauthors=_coauthors(spellings),
         paper_count=len(papers),
         papers=papers,
+        ids=[p.id for p in store.people.of_authors([author_id])[author_id] if p.scheme],
     )
 
 

@@ -1,11 +1,9 @@
 """A correction, as it is shown."""
 
-from typing import Literal
-
 from msgspec import Struct
 
 from streamad.store import Store
-from streamad.store.corrections import Correction
+from streamad.store.corrections import Correction, Kind
 from streamad.views.paging import Page, offset_of
 
 
@@ -18,14 +16,15 @@ class Corrected(Struct, frozen=True):
     previous_author_id: str | None
 
 
-class CorrectionView(Struct, frozen=True):
+class CorrectionView(Struct, frozen=True, omit_defaults=True):
     """An entry in the log of corrections.
 
-    The author is the one moved to, confirmed, merged into, or ruled out.
+    The author is the one moved to, confirmed, merged into, ruled out or named. People are the
+    ids that an import changed.
     """
 
     number: int
-    kind: Literal["assign", "confirm", "merge", "reject", "undo"]
+    kind: Kind
     who: str
     time: str
     note: str
@@ -34,6 +33,7 @@ class CorrectionView(Struct, frozen=True):
     undoes: int | None
     undone_by: int | None
     complete: bool
+    people: list[str] = []
 
 
 def describe_correction(correction: Correction) -> CorrectionView:
@@ -49,6 +49,7 @@ def describe_correction(correction: Correction) -> CorrectionView:
         undoes=correction.undoes,
         undone_by=correction.undone_by,
         complete=correction.complete,
+        people=[person.id for person in correction.people if person.scheme],
     )
 
 

@@ -4,6 +4,7 @@ from msgspec import Struct
 
 from streamad.domain.block_state import BlockState
 from streamad.domain.mentions import Mention, Status, status_of
+from streamad.domain.people import REASON
 from streamad.methods.profile.explanation import Candidate
 from streamad.names import fullest
 from streamad.stages import Engine
@@ -128,7 +129,9 @@ def explain(engine: Engine, record_id: str, position: int) -> Why:
 
 def _decision(store: Store, mention: Mention) -> list[str]:
     rule = mention.reason.removeprefix("rule_")
-    if mention.pinned:
+    if mention.pinned and mention.reason == REASON:
+        said = ["It is pinned for one of your own person ids. No score or rebuild overrides a pin."]
+    elif mention.pinned:
         said = ["A curator pinned it to this author. No score or rebuild overrides a pin."]
     elif rule in RULES:
         verb = "joined it to this author" if mention.author else "kept it from the best author"

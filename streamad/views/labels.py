@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 
+from streamad.domain.people import REASON
 from streamad.stages.linking.authors import load_linked_authors
 from streamad.store import Store
 
@@ -24,7 +25,9 @@ def curated_labels(store: Store) -> Iterator[tuple[str, int, str, str]]:
     barred: set[str] = set()
     for focus in sorted(blocks):
         for mention in store.blocks.load([focus])[focus].block:
-            if mention.author and (mention.pinned or mention.barred):
+            # A pin for a person's id may rest on no more than a name.
+            curated = (mention.pinned and mention.reason != REASON) or mention.barred
+            if mention.author and curated:
                 labels[mention.key] = focus, mention.author
                 barred.update(mention.barred)
     for linked_author in load_linked_authors(store, barred).values():

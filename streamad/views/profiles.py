@@ -7,6 +7,7 @@ from itertools import islice
 from more_itertools import chunked
 
 from streamad.domain.mentions import Mention
+from streamad.domain.people import Person
 from streamad.domain.profiles import AuthorProfile
 from streamad.errors import UsageError
 from streamad.evidence.identifiers import orcid_of
@@ -19,6 +20,8 @@ from streamad.store.keys import ALL_SHARDS, author_shard
 from streamad.views.paging import Page
 
 _MOST_LISTED = 50
+# So that a profile always fits in a message.
+_MOST_CHARS = 1000
 _AUTHORS_AT_ONCE = 500
 _RECORDS_AT_ONCE = 500
 
@@ -37,17 +40,17 @@ def profiles_of(store: Store, authors: Sequence[LinkedAuthor]) -> list[AuthorPro
                 places[index].update(affiliations_of(mention, record))
                 if record.year:
                     years[index].add(record.year)
-    names = names_to_show(store, authors)
+    people = store.people.of_authors(author.home.author for author in authors)
     return [
         AuthorProfile(
             author_id=author.home.author,
-            name=names[author.home.author],
+            name=_name(author, people[author.home.author]),
             variants=_commonest(Counter(mention.name for mention in author.mentions)),
             papers=len({mention.record for mention in author.mentions}),
             first_year=min(own_years, default=None),
             last_year=max(own_years, default=None),
             orcids=tuple(orcids_of(author.mentions)),
-            ids=(),
+            ids=tuple(person.id for person in people[author.home.author] if person.scheme),
             affiliations=_commonest(own_places),
         )
         for author, own_years, own_places in zip(authors, years, places, strict=True)
@@ -56,10 +59,16 @@ def profiles_of(store: Store, authors: Sequence[LinkedAuthor]) -> list[AuthorPro
 
 def names_to_show(store: Store, authors: Sequence[LinkedAuthor]) -> dict[str, str]:
     """Each author's preferred name."""
-    return {
-        author.home.author: without_addresses(fullest(m.name for m in author.mentions))
-        for author in authors
-    }
+    people = store.people.of_authors(author.home.author for author in authors)
+    return {author.home.author: _name(author, people[author.home.author]) for author in authors}
+
+
+def _name(author: LinkedAuthor, people: list[Person]) -> str:
+    """The name set for this author, or for one that was merged into it; or else the fullest."""
+    named = [person for person in people if person.preferred_name]
+    if chosen := min(named, key=lambda person: person.id != author.home.author, default=None):
+        return chosen.preferred_name
+    return without_addresses(fullest(mention.name for mention in author.mentions))
 
 
 def orcids_of(mentions: Iterable[Mention]) -> list[str]:
@@ -108,4 +117,4 @@ def live_authors(
 
 def _commonest(counts: Counter[str]) -> tuple[str, ...]:
     ranked = sorted(counts, key=lambda text: (-counts[text], text))
-    return tuple(map(without_addresses, ranked[:_MOST_LISTED]))
+    return tuple(without_addresses(text)[:_MOST_CHARS] for text in ranked[:_MOST_LISTED])

@@ -65,13 +65,20 @@ class Merge(_Signed, frozen=True, tag="merge"):
     author_ids: Annotated[list[Text], Meta(min_length=2, max_length=50)]
 
 
+class Rename(_Signed, frozen=True, tag="name"):
+    """Set an author's preferred name. An empty one brings back the fullest printed name."""
+
+    author_id: Text
+    name: Text
+
+
 class Undo(_Signed, frozen=True, tag="undo"):
     """Undo the correction with this number, or else the latest."""
 
     number: Annotated[int, Meta(ge=1, le=2**53)] | None = None
 
 
-Wanted = Confirm | Assign | Reject | Merge | Undo
+Wanted = Confirm | Assign | Reject | Merge | Rename | Undo
 
 
 class Refusal(Struct, frozen=True):
@@ -118,6 +125,8 @@ def _apply(engine: Engine, wanted: Wanted) -> Correction:
     who, note = wanted.who, wanted.note
     if isinstance(wanted, Undo):
         return curation.undo(engine, wanted.number, who, note)
+    if isinstance(wanted, Rename):
+        return curation.set_name(engine, wanted.author_id, wanted.name, who, note)
     if isinstance(wanted, Merge):
         return curation.merge(engine, wanted.author_ids, who, note)
     keys = [(mention.record_id, mention.position) for mention in wanted.mentions]

@@ -61,7 +61,7 @@ def find(service: Service, ask: _Ask) -> Response:
 
 def author(service: Service, ask: _Ask) -> Response:
     found = service.author(ask.id)
-    if found.author_id != ask.id:
+    if found.author_id != ask.id and ":" not in ask.id:
         return RedirectResponse(f"/authors/{found.author_id}", 301)
     confirmed_first = sorted(found.papers, key=lambda paper: paper.status != "pinned")
     return render(

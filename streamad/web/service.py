@@ -80,7 +80,9 @@ class Service:
         """An author's description. A prolific one's is cached until one of its mentions changes."""
         with self.reading_blocks() as store:
             linked_author = find_author(store, author_id)
-            key = linked_author.home.author, hash(frozenset(linked_author.mentions))
+            own_id = linked_author.home.author
+            people = store.people.of_authors([own_id])[own_id]
+            key = own_id, hash(frozenset((*linked_author.mentions, *people)))
             author = self._authors.get(key) or describe_linked_author(store, linked_author)
         if author.paper_count > 100:
             with self._authors_lock:

@@ -4,6 +4,9 @@ import json
 
 import pytest
 
+from streamad.batch.inline import settle_people
+from streamad.curation.people import import_people
+from streamad.formats.staff_list import Member
 from tests.support.console import MARKUP_NAME, MARKUP_TITLE
 from tests.support.pipeline import GROUPS, paper, papers
 
@@ -128,3 +131,19 @@ def test_the_pages_of_profiles_have_each_live_author_once(client, pipeline, name
         {r[1] for r in pipeline.rows().values()}
     )
     assert client.get("/api/v1/profiles?cursor=x").status_code == 400
+
+
+def test_an_own_id_and_a_preferred_name_work_on_every_route(client, pipeline):
+    pipeline.load(paper("r", "reef", {"name": "Wei Zhang", "ids": ["staff:1"]}))
+    settle_people(pipeline.engine)
+    client.correct("name", author_id="staff:1", name=MARKUP_NAME)
+    author = client.read("authors/staff:1")
+    assert (author["author_id"], author["name"]) == (pipeline.author("r"), MARKUP_NAME)
+    assert client.read("authors", q="staff:1")["items"][0]["name"] == MARKUP_NAME
+    assert ask(client, queries={"q": query("staff:1")})["q"]["result"][0]["match"]
+    import_people(pipeline.engine, {"2": Member("", ["Edda Quist"])}, "staff", "ann")
+    assert "no author yet" in client.get("/api/v1/authors/staff:2").json()["error"]
+    assert "<code>staff:1</code>" in client.get("/authors/staff:1").text
+    log = client.get("/corrections").text
+    assert "Imported 1 id" in log
+    assert "Named" in log

@@ -19,7 +19,7 @@ from itertools import chain
 from aiokafka import ConsumerRecord
 from more_itertools import constrained_batches
 
-from streamad.domain.messages import OutboxEntry, messages
+from streamad.domain.messages import Message, OutboxEntry, messages
 from streamad.kafka.oversize import fitted
 from streamad.kafka.sending import Rows, Sender, partitioned
 from streamad.kafka.topics import BrokerInfo
@@ -86,6 +86,11 @@ class OutboxRelay:
             await self._clear([entry for entry in updates + events if entry.id not in held])
             if held:
                 self._holding.set()
+
+    async def send(self, events: Iterable[Message]) -> None:
+        """Send events that are in no outbox. Returns when the brokers have them."""
+        async with self._turn:
+            await self._send(partitioned(fitted(events, self._broker_info)[0], self._broker_info))
 
     async def release_held(self) -> None:
         """Offer what was held back again, for ever."""

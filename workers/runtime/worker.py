@@ -49,6 +49,7 @@ class Worker:
     ) -> None:
         self.kind = kind
         self.store = store
+        self.origin = broker_info.origin
         self.sender = Sender(settings, broker_info)
         self.relay = OutboxRelay(store, self.sender, broker_info, partial(self.stage, assign))
         topic = topic_name(settings, INPUTS[kind])

@@ -95,6 +95,7 @@ class Auditor:
             any(each.lost for some, _ in history.records() for each in losses.compare(some))
             or losses.listings()
             or self._store.corrections.missing(history.corrections.values())
+            or self._store.people.missing(history.people.values())
             # A store that is older than its checkpoints kept no note of the letters it discarded.
             or (standing.attached and (losses.discards() or losses.letters()))
         ):

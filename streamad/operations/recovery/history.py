@@ -11,6 +11,7 @@ from more_itertools import chunked
 
 from streamad.domain.events import AssignmentEvent, AuthorEvent, DeadLetter, Update
 from streamad.domain.messages import decode_updates
+from streamad.domain.people import Person
 from streamad.domain.saved import FORMAT_VERSION, SavedDormant, SavedRecord, decode_saved
 from streamad.errors import RecordError, StreamadError
 from streamad.kafka.oversize import Parts
@@ -89,6 +90,7 @@ class History:
         self.announced: dict[str, str] = {}
         self.author_blocks: set[str] = set()
         self.corrections: dict[str, Correction] = {}
+        self.people: dict[str, Person] = {}
         self.letters: dict[str, DeadLetter] = {}
         self.discarded: set[str] = set()
         self.refused: list[Incoming] = []
@@ -161,6 +163,8 @@ class History:
             _advance(self.listings, saved.author.author_id, saved.author.listing)
         elif saved.discarded:
             self.discarded.add(saved.discarded)
+        elif (new := saved.person) and new.version >= self.people.get(new.id, new).version:
+            self.people[new.id] = new
 
     def _spool(self, record: str, item: _Item, due: bool = True, size: int = 0) -> None:
         self._records.add(shard_of(record), (record, item, due), size)

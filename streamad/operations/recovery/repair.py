@@ -157,6 +157,7 @@ class Repair:
         store = self.engine.store
         corrections = store.corrections.missing(self.history.corrections.values())
         store.corrections.restore(corrections)
+        self.restored["people"] += store.people.restore(self.history.people.values())
         store.dead_letters.remove(losses.discards(), announce=False)
         letters = losses.letters()
         for letter in letters:

@@ -31,6 +31,7 @@ def save(store: Store, origin: str) -> None:
                 _save_corrections(store)
             else:
                 _save_records(store, place)
+                store.people.announce(place)
                 for some in chunked(_other_state(store, place), 10 * _AT_ONCE):
                     store.outbox.add(place, some)
             store.checkpoints.mark_saved([place], origin)
