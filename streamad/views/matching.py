@@ -1,10 +1,12 @@
 """Who is this? Scored candidates for a person on a record that is not stored."""
 
 from collections.abc import Sequence
-from typing import NamedTuple
+from typing import NamedTuple, TypeAlias
 
 from msgspec import Struct
 
+from streamad.domain.constraints import conflict_across_blocks
+from streamad.domain.decisions import Home
 from streamad.domain.mentions import Mention
 from streamad.errors import UsageError
 from streamad.evidence import extract_evidence, orcid_of
@@ -15,7 +17,7 @@ from streamad.records.privacy import fit_to_keep, with_clean_names
 from streamad.stages import Engine
 from streamad.stages.linking.authors import LinkedAuthor, load_linked_authors
 from streamad.store import Store
-from streamad.views.profiles import names_to_show
+from streamad.views.profiles import names_to_show, orcids_of
 from streamad.views.search import authors_named, holders_of_orcid
 
 NO_ID = "\0"
@@ -27,7 +29,9 @@ _SURE_FROM, _RIVAL_FROM = 0.9, 0.5
 # A query's title is looked for among this many papers of the likeliest candidates.
 _TITLES_READ = 2000
 _TELLING_TITLE_WORDS = 3
-_SAME_TITLE = 0.99
+_FAVOUR = 0.99
+
+_Scored: TypeAlias = list[tuple[float, LinkedAuthor]]
 
 
 class Candidate(Struct, frozen=True):
@@ -88,8 +92,10 @@ def match(engine: Engine, query: Query, limit: int) -> list[Candidate]:
     draft = Draft(engine, Record(NO_ID, query.title, slots, query.venue, query.year))
     if not draft.own_mentions or draft.own_mentions[0].position:
         return []
-    scored = _scored(engine, draft, draft.own_mentions[0])
-    return _listed(store, _with_same_title(store, query.title, scored), limit)
+    mention = draft.own_mentions[0]
+    scored = _scored(engine, draft, mention)
+    chosen = _with_orcid(mention, scored) or _with_title(store, query.title, scored)
+    return _listed(store, _favoured(scored, chosen), limit)
 
 
 def candidates_for(engine: Engine, draft: Draft, mention: Mention, limit: int) -> list[Candidate]:
@@ -97,7 +103,7 @@ def candidates_for(engine: Engine, draft: Draft, mention: Mention, limit: int) -
     return _listed(engine.store, _scored(engine, draft, mention), limit)
 
 
-def _scored(engine: Engine, draft: Draft, mention: Mention) -> list[tuple[float, LinkedAuthor]]:
+def _scored(engine: Engine, draft: Draft, mention: Mention) -> _Scored:
     """The authors with a fitting name or the same ORCID, best first."""
     store = engine.store
     name = (
@@ -112,22 +118,31 @@ def _scored(engine: Engine, draft: Draft, mention: Mention) -> list[tuple[float,
     return sorted(scored, key=_best_first)
 
 
-def _with_same_title(
-    store: Store, title: str, scored: list[tuple[float, LinkedAuthor]]
-) -> list[tuple[float, LinkedAuthor]]:
-    """Favour the authors that have this very paper, which a large profile would hardly show."""
+def _with_orcid(mention: Mention, scored: _Scored) -> set[Home]:
+    """The authors that have the mention's ORCID, and a name that could be the same person's."""
+    return {
+        author.home
+        for _, author in scored
+        if orcid_of(mention) in orcids_of(author.mentions)
+        and not conflict_across_blocks([mention], author.mentions)
+    }
+
+
+def _with_title(store: Store, title: str, scored: _Scored) -> set[Home]:
+    """The authors that have this very paper, which a large profile would hardly show."""
     words = fold(title).split()
     if len(words) < _TELLING_TITLE_WORDS:
-        return scored
+        return set()
     record_ids = [m.record for _, author in scored for m in author.mentions][:_TITLES_READ]
     same = {r.id for r in store.records.get(record_ids) if fold(r.title).split() == words}
-    if not same:
+    return {author.home for _, author in scored if any(m.record in same for m in author.mentions)}
+
+
+def _favoured(scored: _Scored, chosen: set[Home]) -> _Scored:
+    """The chosen authors, if there are any, far ahead of the rest. Scores keep their order."""
+    if not chosen:
         return scored
-    rest = 1 - _SAME_TITLE
-    rescored = [
-        (rest * score + _SAME_TITLE * any(m.record in same for m in author.mentions), author)
-        for score, author in scored
-    ]
+    rescored = [((1 - _FAVOUR) * s + _FAVOUR * (a.home in chosen), a) for s, a in scored]
     return sorted(rescored, key=_best_first)
 
 
@@ -135,7 +150,7 @@ def _best_first(pair: tuple[float, LinkedAuthor]) -> tuple[float, int, str]:
     return -pair[0], -len(pair[1].mentions), pair[1].home.author
 
 
-def _listed(store: Store, scored: list[tuple[float, LinkedAuthor]], limit: int) -> list[Candidate]:
+def _listed(store: Store, scored: _Scored, limit: int) -> list[Candidate]:
     unrivalled = sum(score >= _RIVAL_FROM for score, _ in scored) == 1
     names = names_to_show(store, [author for _, author in scored[:limit]])
     return [

@@ -46,7 +46,8 @@ def test_properties_tell_namesakes_apart(client, pipeline, namesakes):
         *[reef] * 3,
         compilers,
     ]
-    assert [each["match"] for each in found["title"]] == [True, False]
+    for key in ("title", "orcid"):
+        assert [each["match"] for each in found[key]] == [True, False]
     assert [each["match"] for each in found["bare"]] == [False, False]
     assert [len(found[key]) for key in ("one", "stranger", "junk")] == [1, 0, 0]
 
