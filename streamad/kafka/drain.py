@@ -53,7 +53,7 @@ def _outstanding(lag: dict[str, int], store: Store, is_audited: Callable[[], boo
     elif lag["assignment"]:
         waiting = f"{lag['assignment']:,} batches of mentions to assign"
     elif lag["recluster"] or not store.idle():
-        waiting = "parked mentions to settle"
+        waiting = "parked mentions to settle, or events to send"
     elif not is_audited():
         waiting = "the store to be checked against the topics"
     else:
