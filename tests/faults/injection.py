@@ -79,8 +79,11 @@ def _a_broker(rig, rng):
 def fail_over(rig, _kind, feed, rng):
     """The primary dies with writes that its replica never got."""
     primary, replica = rig.redis.await_replica()
-    with rig.network.cut(primary.host, [replica.host]):
+    with rig.network.cut(primary.host, [replica.host]), rig.store() as store:
+        before, deadline = store.counts()["revisions"], time.monotonic() + 8
         feed()
+        while store.counts()["revisions"] == before and time.monotonic() < deadline:
+            time.sleep(0.1)
         time.sleep(rng.uniform(0.5, 2))
         primary.kill()
     feed()

@@ -22,8 +22,8 @@ _LOOK_SECONDS = 0.1
 class StoreGuard:
     """Runs the audits on a thread and a connection of their own.
 
-    The recluster worker, for which no arriving mention waits, audits often. The others do so only
-    in case there is none.
+    The recluster worker, for which no arriving mention waits, audits often. The others do so at
+    their start, on a doubt, and now and then while no recluster worker is running.
     """
 
     def __init__(self, engine: Engine, kind: str) -> None:
@@ -32,6 +32,7 @@ class StoreGuard:
         own = Engine(store, settings)
         own.model = engine.model
         self._connection = store.connection
+        self._health = store.health
         self._topics = DurableTopics(settings)
         self._auditor = Auditor(own, self._topics)
         self._continuity = engine.store.connection.continuity
@@ -53,7 +54,11 @@ class StoreGuard:
             due = time.monotonic() + self._period
             while time.monotonic() < due and not self._continuity.in_doubt:
                 await asyncio.sleep(_LOOK_SECONDS)
-            await self.audit()
+            if self._continuity.in_doubt or await retry_while_unavailable(self._is_our_task):
+                await self.audit()
+
+    def _is_our_task(self) -> bool:
+        return self._period == _OFTEN_SECONDS or "recluster" not in self._health.living_kinds()
 
     def _audit(self) -> None:
         doubts = self._continuity.doubts
