@@ -30,8 +30,8 @@ from streamad.training.corpus import Corpus, fold_of, read_corpus
 from streamad.training.fitting import fit_material, prepare
 from streamad.training.validation import in_fold
 
-FITTED = ("arnetminer", "qian", "pubmed_song", "ads", "acl")
-NEVER_FITTED = ("han", "cota")
+FITTED = ("arnetminer", "qian", "pubmed_song", "ads", "acl", "andez", "dblp", "openreview")
+NEVER_FITTED = ("han", "cota", "russia", "chula")
 
 Ids = dict[Key, str]
 
@@ -47,16 +47,25 @@ class Trial:
 
 @click.command(help=__doc__)
 @click.argument("data", type=click.Path(exists=True, file_okay=False, path_type=Path))
+@click.option(
+    "--public", type=Path, default=".", help="The folder that public_frequencies.py wrote."
+)
 @click.option("--sets", default=",".join(FITTED + NEVER_FITTED), show_default=True)
 @click.option("--folds", default=3, show_default=True)
 @click.option("--models", type=Path, help="Keep the folds' models here, and use any found.")
 @click.option("--instalments", default=0, help="Also feed each set in this many parts.")
 @click.option("--orders", default=0, help="Also feed each set in this many other orders.")
 def main(
-    data: Path, sets: str, folds: int, models: Path | None, instalments: int, orders: int
+    data: Path,
+    public: Path,
+    sets: str,
+    folds: int,
+    models: Path | None,
+    instalments: int,
+    orders: int,
 ) -> None:
     with tempfile.TemporaryDirectory() as scratch:
-        paths = fold_models(data, folds, models or Path(scratch))
+        paths = fold_models(data, public, folds, models or Path(scratch))
         for name in sets.split(","):
             labels = data / f"{name}.labels.tsv"
             corpus = read_corpus(str(data / f"{name}.jsonl.gz"), str(labels))
@@ -78,7 +87,7 @@ def main(
                 show(name, f"{instalments} parts", scores(corpus, blocks, ids) | shares)
 
 
-def fold_models(data: Path, folds: int, folder: Path) -> list[Path]:
+def fold_models(data: Path, public: Path, folds: int, folder: Path) -> list[Path]:
     paths = [folder / f"fold-{fold}-of-{folds}.npz" for fold in range(folds)]
     if all(path.exists() for path in paths):
         return paths
@@ -89,7 +98,11 @@ def fold_models(data: Path, folds: int, folder: Path) -> list[Path]:
             read_corpus(f"{data / name}.jsonl.gz", f"{data / name}.{kind}.tsv")
             for name, kind in files
         ],
-        [read_corpus(str(data / "whoiswho_unlabelled.jsonl.gz"))],
+        [
+            read_corpus(str(path))
+            for path in (data / "whoiswho_unlabelled.jsonl.gz", public / "public_names.jsonl")
+        ],
+        (public / "common_words.txt").read_text(encoding="utf-8").split("\n"),
     )
     for fold, path in enumerate(paths):
         click.echo(f"fitting {path.name}", err=True)

@@ -63,3 +63,5 @@ def _candidate(candidate: Candidate) -> Iterator[str]:
         words = "name, sizes and years" if field == "prior" else ""
         shared = ", ".join(candidate.shared.get(field, ())) or words
         yield f"    {field:<12} {effect:+6.2f}  {shared}".rstrip()
+    for field, common in candidate.discounted.items():
+        yield f"    {field:<12} discounted as common here: {', '.join(common)}"

@@ -1,5 +1,7 @@
 """``streamad train``: fit a model on labelled records."""
 
+from typing import TextIO
+
 import click
 
 from streamad.cli.options import without_store
@@ -27,6 +29,11 @@ _FILE = click.Path(exists=True, dir_okay=False)
     type=_FILE,
     help="Records that only add to the counts of words and names. May be repeated.",
 )
+@click.option(
+    "--common-words",
+    type=click.File(encoding="utf-8-sig", errors="replace"),
+    help="A text file of words to count as common, such as the stop words of other languages.",
+)
 @click.option("--out", metavar="FILE", required=True, help="Write the model here (.npz).")
 @click.option("--seed", type=click.IntRange(0), default=0, show_default=True, help="Random seed.")
 @click.option(
@@ -45,6 +52,7 @@ def command(
     records: tuple[str, ...],
     labels: tuple[str, ...],
     background: tuple[str, ...],
+    common_words: TextIO | None,
     out: str,
     seed: int,
     folds: int | None,
@@ -63,7 +71,9 @@ def command(
     _say("reading the records")
     padded = [*labels, *[""] * (len(records) - len(labels))]
     corpora = [read_corpus(*paths) for paths in zip(records, padded, strict=True)]
-    material = prepare(corpora, [read_corpus(path) for path in background])
+    material = prepare(
+        corpora, [read_corpus(path) for path in background], list(common_words or ())
+    )
     if folds and leave_out is not None:
         model = fit_material(material, seed=seed, held_out=in_fold(leave_out, folds), report=_say)
     else:

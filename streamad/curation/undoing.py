@@ -12,7 +12,6 @@ from streamad.domain.decisions import Home
 from streamad.domain.edits import Edit
 from streamad.domain.mentions import Mention
 from streamad.domain.people import REASON
-from streamad.domain.revisions import match_mentions
 from streamad.errors import NotFoundError, UsageError
 from streamad.names import compatible
 from streamad.stages import Engine
@@ -20,6 +19,7 @@ from streamad.stages.editor import BlockEditor
 from streamad.store import Store
 from streamad.store.corrections import Correction, MentionBefore
 from streamad.store.keys import new_author_id
+from streamad.views.rows import present_mentions
 
 _PAGE = 100
 
@@ -31,7 +31,7 @@ def undo(engine: Engine, number: int | None, who: str, note: str = "") -> Correc
     """
     store = engine.store
     target = _latest(store) if number is None else _numbered(store, number)
-    pairs = _present(store, target.before)
+    pairs = present_mentions(store, target.before)
     groups: dict[str | None, list[MentionBefore]] = {}
     for was, now in pairs:
         groups.setdefault(was.mention.author, []).append(now)
@@ -109,26 +109,6 @@ def _numbered(store: Store, number: int) -> Correction:
 
 def _in_force(correction: Correction) -> bool:
     return correction.kind != "undo" and correction.undone_by is None
-
-
-def _present(
-    store: Store, before: tuple[MentionBefore, ...]
-) -> list[tuple[MentionBefore, MentionBefore]]:
-    """Each mention that is still live, then and now. Its record may have been updated since."""
-    entries = store.blocks.entries((was.block, was.mention.record) for was in before)
-    by_entry: dict[tuple[str, str], dict[Mention, MentionBefore]] = {}
-    for was in before:
-        by_entry.setdefault((was.block, was.mention.record), {})[was.mention] = was
-    pairs = []
-    for place, entry in entries.items():
-        matched = match_mentions(list(by_entry[place]), entry.mentions)
-        pairs += [
-            (by_entry[place][matched[now.position]], MentionBefore(place[0], now))
-            for now in entry.mentions
-            if now.position in matched
-        ]
-    order = {was: index for index, was in enumerate(before)}
-    return sorted(pairs, key=lambda pair: order[pair[0]])
 
 
 def _homes(

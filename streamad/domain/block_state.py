@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 
 from msgspec import Struct
 
+from streamad.domain.aliases import aliases_between
 from streamad.domain.blocks import Block
 from streamad.domain.constraints import Constraints, Rule
 from streamad.domain.events import Reason
@@ -88,7 +89,10 @@ class BlockState:
     def conflict(self, author: str, mentions: Sequence[Mention]) -> Rule | None:
         """The rule that keeps these mentions from joining an author."""
         ours, theirs = self.constraints_between(author, mentions)
-        return ours.conflict(theirs)
+        if (rule := ours.conflict(theirs)) == "name":
+            members = list(self.block.authors.get(author, {}).values())
+            return ours.with_aliases(aliases_between(members, mentions)).conflict(theirs)
+        return rule
 
     def replace(self, record: str, entry: BlockEntry | None) -> None:
         """Swap a record's entry, and keep the block in step."""
@@ -103,4 +107,7 @@ class BlockState:
         for mention in entry.mentions:
             self.block.add(mention)
             if cached := self._constraints.get(mention.author):
-                self._constraints[mention.author] = cached.joined(Constraints.of([mention], ()))
+                if mention.parsed in cached.names:
+                    self._constraints[mention.author] = cached.joined(Constraints.of([mention], ()))
+                else:
+                    del self._constraints[mention.author]  # A new name may bring an alias.

@@ -4,13 +4,15 @@
 2. ``barred``: a mention never joins an author that a curator barred it from.
 3. ``same_record``: two slots on one record are two people, unless the source plainly repeated one.
 4. ``name``: conflicting names never join, not even through an initial. A curator can overrule
-   this by a pin, and the author then accepts further mentions of either name.
+   this by a pin, and so can an identifier (see ``aliases``). The author then accepts further
+   mentions of either name.
 """
 
 from collections.abc import Callable, Container, Iterable, Sequence
 from functools import lru_cache
 from typing import Literal, NamedTuple, TypeAlias
 
+from streamad.domain.aliases import Aliases, aliases_among, aliases_between
 from streamad.domain.mentions import Mention, names_of
 from streamad.names import Name, compatible, parse_name
 
@@ -37,6 +39,7 @@ class Constraints(NamedTuple):
     orcids: frozenset[int] = frozenset()
     """Filled in by a method that weighs different ORCIDs against a merge. They are no hard rule."""
     pinned_names: Names = frozenset()
+    aliases: Aliases = frozenset()
 
     @classmethod
     def of(
@@ -45,15 +48,20 @@ class Constraints(NamedTuple):
         """The constraints of these mentions. Given ``records``, only slots on those are kept."""
         members = list(mentions)
         pinned = [m for m in members if m.pinned]
+        names = frozenset(names_of([m for m in members if not m.pinned] if pinned else members))
+        pinned_names = frozenset(names_of(pinned))
+        every = names | pinned_names if pinned else names
+        agree = len(every) < 2 or _all_fit(every, every, compatible)
         return cls(
-            frozenset(names_of([m for m in members if not m.pinned] if pinned else members)),
+            names,
             frozenset(
                 [(m.record, m.slot) for m in members if records is None or m.record in records]
             ),
             pinned[0].author if pinned else None,
             frozenset([m.author for m in members if m.author]),
             frozenset([author for m in members for author in m.barred]),
-            pinned_names=frozenset(names_of(pinned)),
+            pinned_names=pinned_names,
+            aliases=frozenset() if agree else aliases_among(members),
         )
 
     @property
@@ -65,9 +73,9 @@ class Constraints(NamedTuple):
 
     @property
     def has_conflicting_names(self) -> bool:
-        """Whether a curator has put names together that the name rule would keep apart."""
+        """Whether a pin or an alias holds names together that the name rule would keep apart."""
         if not self.pinned_names:
-            return False
+            return bool(self.aliases)
         every = self.names | self.pinned_names
         return not _all_fit(every, every, compatible)
 
@@ -89,13 +97,17 @@ class Constraints(NamedTuple):
     def accepts_names(self, other: "Constraints", *, across_blocks: bool = False) -> bool:
         """Whether the name rule lets the two groups join."""
         fit = _fit_but_for_surname if across_blocks else compatible
-        if not (self.pinned_names or other.pinned_names):
+        if not (self.pinned_names or other.pinned_names or self.aliases or other.aliases):
             return _all_fit(self.names, other.names, fit)
         for group, newcomers in ((self, other.names), (other, self.names)):
             vouched = _vouched_for(group.names, group.pinned_names, fit)
-            if vouched and not all(any(fit(name, v) for v in vouched) for name in newcomers):
+            known = vouched.union(*self.aliases, *other.aliases)
+            if vouched and not all(any(fit(name, k) for k in known) for name in newcomers):
                 return False
         return _fit_or_overruled(self.names, other.names, self.joined(other), fit)
+
+    def with_aliases(self, aliases: Aliases) -> "Constraints":
+        return self._replace(aliases=self.aliases | aliases)
 
     def orcids_differ(self, other: "Constraints") -> bool:
         return bool(self.orcids and other.orcids) and self.orcids.isdisjoint(other.orcids)
@@ -113,13 +125,17 @@ class Constraints(NamedTuple):
             self.barred | other.barred,
             self.orcids | other.orcids,
             self.pinned_names | other.pinned_names,
+            self.aliases | other.aliases,
         )
 
 
 def conflict_across_blocks(ours: Sequence[Mention], theirs: Sequence[Mention]) -> Rule | None:
     """The rule that keeps groups of different blocks from being one author."""
     shared = {m.record for m in ours}.intersection([m.record for m in theirs])
-    return Constraints.of(ours, shared).conflict(Constraints.of(theirs, shared), across_blocks=True)
+    a, b = Constraints.of(ours, shared), Constraints.of(theirs, shared)
+    if (rule := a.conflict(b, across_blocks=True)) == "name":
+        return a.with_aliases(aliases_between(ours, theirs)).conflict(b, across_blocks=True)
+    return rule
 
 
 def broken_rule(mentions: Sequence[Mention]) -> Rule | None:
@@ -166,9 +182,10 @@ def _vouched_for(names: Names, pinned: Names, fit: _Fit) -> Names:
 
 
 def _fit_or_overruled(a: Names, b: Names, group: Constraints, fit: _Fit) -> bool:
-    """Whether each pair of names fits, or is like a conflicting pair that a curator joined."""
+    """Whether each pair of names fits, or is like a conflicting pair that was overruled."""
     vouched = _vouched_for(group.names, group.pinned_names, fit)
     joined = [(p, v) for p in group.pinned_names for v in vouched if not fit(p, v)]
+    joined += [(p, v) for p, v in group.aliases]
     return all(
         fit(x, y) or any((fit(x, p) and fit(y, v)) or (fit(x, v) and fit(y, p)) for p, v in joined)
         for x in a

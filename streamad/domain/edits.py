@@ -45,6 +45,7 @@ class Edit:
         self.cause = "update"
         self._new_id = new_id
         self._minted: set[str] = set()
+        self._reserved: set[str] = set()
         self._touched: dict[str, None] = {}
         # For each author, how many of its mentions went to each other author.
         self._flows: dict[str, Counter[str]] = {}
@@ -118,6 +119,12 @@ class Edit:
             self.meta.borrowed = (*self.meta.borrowed, home.author)
         return home.author
 
+    def reserve(self, author: str, focus: str) -> None:
+        """Keep an id alive for another block, which a mention with a corrected name is going to."""
+        if focus != self.block.focus and author not in self.meta.borrowed:
+            self.set_linked_blocks(author, [*self.meta.linked_blocks.get(author, ()), focus])
+            self._reserved.add(author)
+
     def give_back(self, author: str) -> None:
         """Stop borrowing an id that no mention here uses."""
         self.meta.borrowed = tuple(other for other in self.meta.borrowed if other != author)
@@ -156,6 +163,8 @@ class Edit:
                 heirs[author] = offshoots + [a for a in [self.ended.get(author)] if a]
         if any(heirs.values()):
             self._pass_on_bars(heirs)
+        # A recheck now might find a reserved link unused. That block asks for one when it is ready.
+        self.to_recheck -= self._reserved
         self._touched.clear()
         self.meta.size, self.meta.parked = self.block.size, len(self.block.parked)
 

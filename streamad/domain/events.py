@@ -108,6 +108,14 @@ class DeadLetter(Struct, frozen=True, gc=False):
     original_size: int | UnsetType = UNSET
 
 
+class Renamed(Struct, frozen=True, omit_defaults=True, gc=False):
+    """Where a mention was before its name was corrected. It stays there."""
+
+    author_id: str
+    pinned: bool = False
+    barred: tuple[str, ...] = ()
+
+
 class Arrival(Struct, frozen=True, omit_defaults=True, gc=False):
     """A mention on its way to its block. Its record's evidence waits in the store.
 
@@ -121,13 +129,15 @@ class Arrival(Struct, frozen=True, omit_defaults=True, gc=False):
     slot: int = 0
     own: bytes = b""
     previous: str | None = None
+    renamed: Renamed | None = None
 
 
 class Update(Struct, frozen=True, omit_defaults=True, gc=False):
     """All that one revision of a record has in one block; without mentions, a withdrawal.
 
     Dropped lists the block's positions that the author list no longer reaches. Reordered says that
-    nothing changed but the order of the authors.
+    nothing changed but the order of the authors. Renamed gives the new block of each old position
+    whose name was corrected.
     """
 
     block: str
@@ -136,6 +146,7 @@ class Update(Struct, frozen=True, omit_defaults=True, gc=False):
     mentions: tuple[Arrival, ...] = ()
     dropped: tuple[int, ...] = ()
     reordered: bool = False
+    renamed: dict[int, str] = {}
 
 
 class Updates(Struct, frozen=True):

@@ -7,14 +7,19 @@ from streamad.domain.mentions import Mention
 
 
 def inherit(clusters: Sequence[Sequence[Mention]]) -> list[str | None]:
-    """Each cluster's inherited id, or None where it needs a new one. No id is given twice."""
+    """Each cluster's inherited id, or None where it needs a new one. No id is given twice.
+
+    An id that came with a corrected name goes before the others, as only it cannot be forwarded.
+    """
     claims = []
     for index, members in enumerate(clusters):
         pins = {mention.author for mention in members if mention.pinned}
+        renamed = {m.author for m in members if m.reason == "renamed"}
         overlap = Counter(mention.author for mention in members if mention.author is not None)
         claims += [
             (
                 author not in pins,
+                author not in renamed,
                 -shared,
                 min(m.key for m in members if m.author == author),
                 author,

@@ -10,11 +10,12 @@ from typing import NamedTuple, TypeAlias
 
 from msgspec import structs
 
+from streamad.domain.aliases import former_name_identifier, former_names, with_former_name
 from streamad.domain.block_state import BlockEntry
 from streamad.domain.constraints import Constraints
 from streamad.domain.decisions import Home, Match
 from streamad.domain.edits import Edit
-from streamad.domain.events import Arrival, Update
+from streamad.domain.events import Arrival, Renamed, Update
 from streamad.domain.mentions import Mention
 from streamad.domain.messages import assignment_message
 from streamad.domain.revisions import match_mentions
@@ -51,10 +52,13 @@ def mentions_of(update: Update) -> list[Mention]:
     ]
 
 
-def arrival_of(mention: Mention, previous: str | None) -> Arrival:
-    """A mention as it travels on the mentions topic."""
-    m = mention
-    return Arrival(m.position, m.name, m.given, m.family, m.slot, m.own, previous)
+def arrival_of(mention: Mention, previous: str | None, former: Mention | None = None) -> Arrival:
+    """A mention as it travels on the mentions topic. ``former`` is itself under its old name."""
+    m, renamed = mention, None
+    if former and former.author:
+        renamed = Renamed(former.author, former.pinned, former.barred)
+        m = with_former_name(m, former_name_identifier(former.parsed))
+    return Arrival(m.position, m.name, m.given, m.family, m.slot, m.own, previous, renamed)
 
 
 def receive(edit: Edit, updates: Sequence[Update], resolve: Resolve) -> list[Pending]:
@@ -73,8 +77,9 @@ def receive(edit: Edit, updates: Sequence[Update], resolve: Resolve) -> list[Pen
             newest[record] = update
     pending = []
     for record, update in newest.items():
-        if old := edit.state.entries.get(record):
-            pending += _replace(edit, old, update, resolve)
+        old = edit.state.entries.get(record)
+        if old or update.revision > 1:
+            pending += _replace(edit, old or BlockEntry(record, 0), update, resolve)
         else:
             edit.put(BlockEntry(record, update.revision))
             edit.meta.changes += len(update.mentions)
@@ -96,8 +101,12 @@ def _announce_dropped(edit: Edit, update: Update) -> None:
 def _replace(edit: Edit, old: BlockEntry, update: Update, resolve: Resolve) -> list[Pending]:
     """Swap in a new revision. Pins, bars and ids follow the name, wherever it now stands."""
     mentions = mentions_of(update)
-    before = [*old.mentions, *old.dormant]
-    earlier = match_mentions(before, mentions)
+    before = [*(m for m in old.mentions if m.position not in update.renamed), *old.dormant]
+    renamed = {arrival.position for arrival in update.mentions if arrival.renamed}
+    earlier = match_mentions(before, [m for m in mentions if m.position not in renamed])
+    for mention in old.mentions:
+        if mention.author and (focus := update.renamed.get(mention.position)):
+            edit.reserve(mention.author, focus)
     withdrawn = [m for m in before if (m.pinned or m.barred) and m not in earlier.values()]
     edit.put(BlockEntry(old.record, update.revision, (), tuple(withdrawn)))
     if not update.reordered:
@@ -108,8 +117,14 @@ def _replace(edit: Edit, old: BlockEntry, update: Update, resolve: Resolve) -> l
         previous = author_at.get(mention.position, arrival.previous)
         was = earlier.get(mention.position)
         if was is None:
-            pending.append(Pending(mention, previous, None))
+            if not (
+                arrival.renamed
+                and _place_renamed(edit, mention, arrival.renamed, previous, resolve)
+            ):
+                pending.append(Pending(mention, previous, None))
             continue
+        for identifier in former_names(was):
+            mention = with_former_name(mention, identifier)
         mention = structs.replace(mention, barred=was.barred)
         # A dormant mention's author may have been merged or retired since it was withdrawn.
         source = was.author if was.author in author_at.values() else None
@@ -122,6 +137,21 @@ def _replace(edit: Edit, old: BlockEntry, update: Update, resolve: Resolve) -> l
         else:
             pending.append(Pending(mention, previous, was if source else None))
     return pending
+
+
+def _place_renamed(
+    edit: Edit, mention: Mention, was: Renamed, previous: str | None, resolve: Resolve
+) -> bool:
+    """Keep a mention whose name was corrected with its author. False if a rule forbids that."""
+    home = resolve([was.author_id]).get(was.author_id)
+    mention = structs.replace(mention, barred=was.barred)
+    if not was.pinned and (home is None or edit.state.conflict(home.author, [mention])):
+        edit.to_recheck.add(was.author_id)  # Its old block has reserved the id in vain.
+        return False
+    author = edit.use(home) if home else edit.mint()
+    kept = structs.replace(mention, author=author, pinned=was.pinned, reason="renamed")
+    edit.place(kept, previous, None)
+    return True
 
 
 def _revived_author(edit: Edit, dormant: Mention, resolve: Resolve) -> str:

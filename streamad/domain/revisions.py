@@ -1,13 +1,16 @@
 """Comparing two versions of a record: which old mention is which new one."""
 
 from collections.abc import Callable, Sequence
+from difflib import SequenceMatcher
 
 from msgspec import structs
 
 from streamad.domain.mentions import Mention
-from streamad.names import compatible
+from streamad.names import Name, compatible
+from streamad.names.text import is_latin
 from streamad.records import Record
 
+_MISPRINT = 0.85
 # From the surest sign that two mentions are the same slot to the weakest.
 _LIKENESSES: tuple[Callable[[Mention, Mention], bool], ...] = (
     lambda a, b: a.name == b.name and a.own == b.own and a.position == b.position,
@@ -33,6 +36,22 @@ def match_mentions(old: Sequence[Mention], new: Sequence[Mention]) -> dict[int, 
                     matched[mention.position] = found
                     unmatched.remove(found)
     return matched
+
+
+def resembles(a: Mention, b: Mention) -> bool:
+    """Whether two names could be one misprinted, changed in one part, or in another script."""
+    x, y = a.parsed, b.parsed
+    if is_latin(a.name) != is_latin(b.name):
+        return True
+    return _shares_a_part(x, y) or is_misprint(x, y)
+
+
+def _shares_a_part(a: Name, b: Name) -> bool:
+    return a.family == b.family or (bool(a.given) and a.given[:1] == b.given[:1])
+
+
+def is_misprint(a: Name, b: Name) -> bool:
+    return SequenceMatcher(None, a.full, b.full).ratio() >= _MISPRINT
 
 
 def only_reordered(old: Record, new: Record) -> bool:

@@ -2,8 +2,9 @@
 
 import csv
 from collections import Counter
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 import orjson
@@ -14,10 +15,13 @@ from streamad.errors import StreamadError
 from streamad.evaluation.blocking import BLOCKINGS
 from streamad.evidence import RecordEvidence, extract_evidence
 from streamad.evidence.extraction import persons
+from streamad.evidence.holders import holders_in
 from streamad.methods.papers.adapter.terms import Labels
 from streamad.model import Model
-from streamad.model.collection import CollectionCounts, count_records
+from streamad.model.background import CollectionCounts
+from streamad.model.collection import sample_records
 from streamad.records import Record
+from streamad.store.holders import MOST_HOLDERS
 from streamad.training.corpus import Corpus
 
 
@@ -44,8 +48,21 @@ class MemoryPapers:
 
     def collection(self) -> CollectionCounts:
         if self._counts is None:
-            self._counts = count_records(self._records, self.readings)
+            self._counts = sample_records(self._records, self.readings).count()
         return self._counts
+
+    def holders(self, identifiers: Collection[int]) -> dict[int, bytes]:
+        return {
+            each: b"".join(self._holders[each]) for each in identifiers if each in self._holders
+        }
+
+    @cached_property
+    def _holders(self) -> dict[int, list[bytes]]:
+        found: dict[int, set[bytes]] = {}
+        mentions = (m for each in self.readings(list(self._records)) for m in each.mentions)
+        for identifier, holder in holders_in(mentions):
+            found.setdefault(identifier, set()).add(holder)
+        return {identifier: sorted(some)[:MOST_HOLDERS] for identifier, some in found.items()}
 
     def records(self, record_ids: Sequence[str]) -> list[Record]:
         return [self._records[record_id] for record_id in record_ids]

@@ -5,8 +5,8 @@ from collections.abc import Callable, Mapping, Sequence
 from typing import NamedTuple
 
 from streamad.domain.mentions import Mention
+from streamad.domain.packed_evidence import pack_own, pack_record
 from streamad.evidence.identifiers import email_identifiers, orcid_identifier, paper_identifiers
-from streamad.evidence.packing import pack_own, pack_record
 from streamad.evidence.repeats import repeated_slots
 from streamad.evidence.tokens import affiliation_tokens, record_tokens
 from streamad.names import Name, parse_name, people_in

@@ -4,11 +4,19 @@ import re
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from functools import lru_cache
-from hashlib import blake2b
 from urllib.parse import unquote
 
 from streamad.domain.mentions import Mention
-from streamad.evidence.packing import EMAIL, ORCID, SAME_PAPER, identifier, own_orcid, value_of
+from streamad.domain.packed_evidence import (
+    EMAIL,
+    ORCID,
+    SAME_PAPER,
+    hashed_identifier,
+    identifier,
+    own_orcid,
+    value_of,
+)
+from streamad.evidence.stock_titles import is_stock_title
 from streamad.evidence.words import split
 from streamad.names import Name, fold
 from streamad.records import Record
@@ -24,7 +32,8 @@ _ROLE = re.compile(
     r"(?:^|[._+-])(?:admin|administrator|anonymous|authors?|contact|correspond\w*|department|dept"
     r"|editor\w*|e?mail|enquiries|group|help\w*|info\w*|journals?|lab|library|none|no-?reply|office"
     r"|permissions|press|publications?|repository|reprints?|research|se[ck]retar\w*|service"
-    r"|submissions?|support|team|test|unknown|webmaster)\d*(?:$|[._+-])"
+    r"|submissions?|support|team|test|unknown|webmaster"
+    r"|dummy|example|fake|no-?e?mail|nobody|null|placeholder|user|x{3,})\d*(?:$|[._+-])"
 )
 _FIRST_PAGE = 6000
 _MAX_EMAILS = 3
@@ -71,11 +80,11 @@ def paper_identifiers(record: Record, names: Sequence[Name]) -> list[int]:
     """What another repository's copy would share: the DOI; a long title with year and authors."""
     found = []
     if record.doi and (doi := normal_doi(record.doi)):
-        found.append(_hashed(SAME_PAPER, doi))
-    if record.year and len(record.title) >= _LONG_TITLE:
+        found.append(hashed_identifier(SAME_PAPER, doi))
+    if record.year and len(record.title) >= _LONG_TITLE and not is_stock_title(record.title):
         title = b"".join(split(record.title)).decode().lower()
         families = " ".join(sorted([name.family for name in names]))
-        found.append(_hashed(SAME_PAPER, f"{title} {record.year} {families}"))
+        found.append(hashed_identifier(SAME_PAPER, f"{title} {record.year} {families}"))
     return found
 
 
@@ -98,7 +107,7 @@ def email_identifiers(record: Record, names: Mapping[int, Name]) -> dict[int, li
         rivals = list(names) if len(names) <= _MAX_OWNERS else positions[:_MAX_OWNERS]
         for owner in _owners(address, positions, {p: names[p] for p in rivals}):
             if len(owned[owner]) < _MAX_EMAILS:
-                owned[owner].append(_hashed(EMAIL, address))
+                owned[owner].append(hashed_identifier(EMAIL, address))
     return owned
 
 
@@ -137,8 +146,3 @@ def _spelling(letters: str, name: Name) -> int:
 def _addresses(text: str) -> list[str]:
     # Stored evidence has hashed an address such as o'brien@ from after its last apostrophe.
     return list(dict.fromkeys(re.split("[%']", one.lower())[-1] for one in addresses_in(text)))
-
-
-def _hashed(kind: int, text: str) -> int:
-    digest = blake2b(text.encode(errors="replace"), digest_size=7).digest()
-    return identifier(kind, int.from_bytes(digest, "little"))

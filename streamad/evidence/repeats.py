@@ -1,6 +1,6 @@
 """Finds the authors that a source plainly listed twice."""
 
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Hashable, Iterator, Mapping
 
 from streamad.evidence.identifiers import orcid_identifier
 from streamad.names import Name, compatible, is_latin
@@ -36,12 +36,17 @@ def _copies(
     authors: tuple[Slot, ...], names: Mapping[int, Name], is_common: Callable[[Name], bool]
 ) -> dict[int, int]:
     """The repeats that equal an earlier slot, or that have its name and ORCID."""
-    first: dict[tuple[str, int] | Slot, int] = {}
+    first: dict[Hashable, int] = {}
     repeats = {}
     for position, name in names.items():
         slot = authors[position]
         orcid = orcid_identifier(slot.orcid)
-        earlier = first.setdefault((name.full, orcid) if orcid else slot, position)
+        # A rare name twice at one address is one person, even one who has two ORCIDs.
+        rare = orcid and slot.affiliations and not (name.initials_only or is_common(name))
+        same = (name.full, orcid) if orcid else slot
+        earlier = first.setdefault(same, position)
+        if rare and earlier == position:
+            earlier = first.setdefault((name.full, slot.affiliations), position)
         if earlier != position and (
             orcid
             or slot.email

@@ -4,8 +4,10 @@ from collections.abc import Iterable, Sequence
 from functools import lru_cache
 from itertools import chain, islice, pairwise
 
+from streamad.domain.packed_evidence import FIELD_SHIFT, HASH_MASK, Field, token
 from streamad.evidence.identifiers import normal_doi
-from streamad.evidence.packing import FIELD_SHIFT, HASH_MASK, Field, token
+from streamad.evidence.stock_titles import is_stock_title
+from streamad.evidence.unspaced import UNSPACED, with_spaces
 from streamad.evidence.words import hashes
 from streamad.names import Name, fold
 from streamad.records import Record
@@ -13,6 +15,9 @@ from streamad.records.addresses import without_addresses
 
 MAX_COAUTHORS = 40
 _MAX_TITLE_WORDS = 20
+# Pairs of syllables overlap, so it takes more of them to cover a title.
+_MAX_TITLE_PAIRS = 48
+_USUAL_TITLE_WORDS = 7
 _MAX_TEXT_WORDS = 56
 _MAX_ITEMS = 24
 _MAX_REFERENCES = 48
@@ -25,13 +30,25 @@ _KEYWORD = Field.KEYWORD << FIELD_SHIFT
 
 def record_tokens(record: Record, names: Iterable[Name]) -> list[int]:
     """Distinct tokens, in no set order. ``names`` are those of the record's persons."""
-    title = hashes(record.title[:_MAX_CHARACTERS])[:_MAX_TITLE_WORDS]
+    title_text = record.title[:_MAX_CHARACTERS]
+    abstract = (record.abstract or record.fulltext)[:_MAX_CHARACTERS]
+    most = _MAX_TITLE_WORDS
+    if has_unspaced_text(record):
+        title_text, abstract, most = (
+            with_spaces(title_text),
+            with_spaces(abstract),
+            _MAX_TITLE_PAIRS,
+        )
+    title = hashes(title_text, spaced=True)[:most]
+    if is_stock_title(title_text):
+        # It is to match no other title. A missing one would leave the name alone to decide.
+        title = [token(0, f"{record.id} {number}") for number in range(_USUAL_TITLE_WORDS)]
     keywords = [_phrase(keyword[:200]) for keyword in record.keywords[:_MAX_ITEMS]]
     text = dict.fromkeys(
         chain(
             title,
             islice(chain.from_iterable(keywords), _MAX_ITEMS),
-            hashes((record.abstract or record.fulltext)[:_MAX_CHARACTERS]),
+            hashes(abstract, spaced=True),
         )
     )
     tokens = _coauthor_tokens(names)
@@ -48,6 +65,12 @@ def record_tokens(record: Record, names: Iterable[Name]) -> list[int]:
     if record.repository:
         tokens.add(token(Field.REPOSITORY, record.repository))
     return [*tokens, *[_TEXT | word for word in islice(text, _MAX_TEXT_WORDS)]]
+
+
+def has_unspaced_text(record: Record) -> bool:
+    """Whether the title, or the start of the text, is in a script that has no spaces."""
+    text = record.title[:_MAX_CHARACTERS] + (record.abstract or record.fulltext)[:_MAX_CHARACTERS]
+    return not text.isascii() and UNSPACED.search(text) is not None
 
 
 @lru_cache(maxsize=50_000)

@@ -7,7 +7,7 @@ from threading import Lock
 
 import Stemmer
 
-from streamad.evidence.packing import token
+from streamad.domain.packed_evidence import token
 from streamad.names import fold
 
 _CACHED_WORDS = 300_000
@@ -24,14 +24,19 @@ _STEMMER = Stemmer.Stemmer("english", 0)
 _STEMMER_LOCK = Lock()
 
 
-def split(text: str) -> list[bytes]:
-    """The words, as UTF-8. A script without spaces gives overlapping pairs of characters."""
+def split(text: str, *, spaced: bool = False) -> list[bytes]:
+    """The words, as UTF-8.
+
+    A script without spaces gives overlapping pairs of characters, unless the text is ``spaced``
+    already. That serves for names of venues and places, and is part of stored identifiers.
+    """
     if "<" in text or "&" in text:
         text = _MARKUP.sub(" ", text)
     # Curly quotes and dashes are all that keeps most English text from being ASCII.
     data = _TYPOGRAPHY.sub(b" ", text.encode(errors="replace"))
     if not data.isascii():
-        data = _UNSPACED.sub(_character_pairs, _WIDE_BREAKS.sub(" ", data.decode())).encode()
+        text = _WIDE_BREAKS.sub(" ", data.decode())
+        data = (text if spaced else _UNSPACED.sub(_character_pairs, text)).encode()
     return data.translate(_PLAIN).split()
 
 
@@ -64,6 +69,6 @@ def _is_number(word: str) -> bool:
 word_hash = _Hashes().__getitem__
 
 
-def hashes(text: str) -> list[int]:
+def hashes(text: str, *, spaced: bool = False) -> list[int]:
     """The hashes of the telling words, in order, without a field."""
-    return list(filter(None, map(word_hash, split(text))))
+    return list(filter(None, map(word_hash, split(text, spaced=spaced))))

@@ -1,6 +1,6 @@
 """What the stages ask of a method. A method reads blocks and never changes their mentions."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from typing import TYPE_CHECKING, Protocol
 
 from streamad.domain.blocks import Block
@@ -9,7 +9,7 @@ from streamad.domain.mentions import Mention
 from streamad.records import Record
 
 if TYPE_CHECKING:
-    from streamad.model.collection import CollectionCounts
+    from streamad.model.background import CollectionCounts
 
 
 class RecordLookup(Protocol):
@@ -20,6 +20,9 @@ class RecordLookup(Protocol):
 
     def collection(self) -> "CollectionCounts":
         """How common things are in this collection. The same object until the counts change."""
+
+    def holders(self, identifiers: Collection[int]) -> dict[int, bytes]:
+        """The packed holders (see ``evidence.holders``) of these ORCIDs and addresses."""
 
     def records(self, record_ids: Sequence[str]) -> list[Record]:
         """Each record as stored; only its id for one that has just been deleted."""

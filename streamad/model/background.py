@@ -1,99 +1,168 @@
-"""How common each token and each name is in the world at large."""
+"""How common each token and each name is, in the world at large and in the user's collection."""
 
-from dataclasses import dataclass, replace
-from functools import cached_property
+from dataclasses import dataclass, field, replace
+from functools import cached_property, lru_cache
 from math import log, log1p
-from typing import TYPE_CHECKING, NamedTuple, TypeAlias
-from zlib import crc32
+from typing import NamedTuple, TypeAlias
 
+import msgspec
 import numpy as np
 from numpy.typing import NDArray
 
+from streamad.model.names import NAME_GROWTH, LocalNames, NameCounts
+from streamad.model.scholarly_words import scholarly_tokens
 from streamad.names import Name
-
-if TYPE_CHECKING:
-    from streamad.model.collection import CollectionCounts
-
-LEVELS = 16
-"""A token's level is its rarity in steps, from 0 (not seen enough to be listed) to most common."""
-
-_COMMON_NAME = 1.0
-IGNORED = LEVELS
-"""The level of a token that is so common in a collection that it is no evidence at all."""
-_COMMONEST, _RAREST = 0.25, 1.5e-5
-_TABLE_BITS = 24
-_RARITY = np.append(np.linspace(1, 0.06, LEVELS), 0).astype(np.float32)
 
 Tokens: TypeAlias = NDArray[np.uint32]
 
+LEVELS = 16
+"""A token's level is its frequency in steps, from 0 (not seen enough to be listed) to the top."""
+IGNORED = LEVELS
+"""The level of a token that is so common in a collection that it is no evidence at all."""
+COMMONEST = 0.25
+"""The share of records from which a token has the top level."""
 
-class Commonness(NamedTuple):
-    """Logarithms of counts of distinct names, so that one prolific person counts once."""
+_RAREST = 1.5e-5
+_MOST_BEARERS = 3000
+# A foreign word that the training data has this often is an English word too, and keeps its level.
+_ENGLISH_LEVEL = 7
+_FREQUENT_LEVEL = 11
+_TABLE_BITS = 24
+_RARITY = np.append(np.linspace(1, 0.06, LEVELS), 0).astype(np.float32)
+_COMMON_NAME = 1.0
 
-    family: float
-    given: float
-    namesakes: float
+
+class Scale(NamedTuple):
+    """How many records, people and unrelated groups a collection has."""
+
+    records: float
+    people: float
+    groups: float
+
+
+_FEW_RECORDS = 20
+_CAUTIOUS = Scale(200, 100_000, 10)
+
+
+@dataclass(frozen=True, eq=False)
+class CollectionCounts:
+    """What was counted in a sample of a collection. The default is a collection not yet counted."""
+
+    tokens: Tokens = field(default_factory=lambda: np.zeros(0, np.uint32))
+    levels: NDArray[np.uint8] = field(default_factory=lambda: np.zeros(0, np.uint8))
+    names: Tokens = field(default_factory=lambda: np.zeros((0, 2), np.uint32))
+    """The two keys of each distinct name."""
+    records: int = 0
+    share: float = 1.0
+    """The share of the collection that those records are."""
+    groups: float = 1.0
+    """How many unrelated groups of equal size would be as diverse as the collection is."""
+
+    @property
+    def is_too_small(self) -> bool:
+        """Whether there are too few records to show what kind of collection this is."""
+        return self.records < _FEW_RECORDS
+
+    @property
+    def scale(self) -> Scale:
+        """The collection's size. A handful of records are taken to come from a wide field."""
+        if self.is_too_small:
+            return _CAUTIOUS
+        people = len(self.names) / self.share**NAME_GROWTH
+        return Scale(self.records / self.share, people, self.groups)
+
+    def encode(self) -> bytes:
+        arrays = self.tokens.astype("<u4"), self.levels, self.names.astype("<u4")
+        figures = self.records, self.share, self.groups
+        return msgspec.msgpack.encode([*(array.tobytes() for array in arrays), *figures])
+
+    @classmethod
+    def decode(cls, encoded: bytes) -> "CollectionCounts":
+        """The counts that ``encode`` gave; none for empty bytes."""
+        if not encoded:
+            return cls()
+        tokens, levels, names, *figures = msgspec.msgpack.decode(encoded)
+        pairs = np.frombuffer(names, "<u4").reshape(-1, 2)
+        return cls(np.frombuffer(tokens, "<u4"), np.frombuffer(levels, np.uint8), pairs, *figures)
 
 
 @dataclass(frozen=True, eq=False)
 class Background:
-    """``slots`` are sorted table places with their ``levels``.
+    """A model's counts of tokens and names, and those of the collection that it is used on.
 
-    ``name_hashes`` stand for surnames and given names, and ``name_counts`` say with how many
-    different names of the other kind each was seen.
+    ``slots`` are sorted places in a hash table of tokens, with their ``levels``.
     """
 
-    slots: NDArray[np.uint32]
+    slots: Tokens
     levels: NDArray[np.uint8]
-    name_hashes: NDArray[np.uint32]
-    name_counts: NDArray[np.uint16]
-    collection: "CollectionCounts | None" = None
+    world_names: NameCounts
+    collection: CollectionCounts = field(default_factory=CollectionCounts)
 
-    def within(self, collection: "CollectionCounts") -> "Background":
+    def within(self, collection: CollectionCounts) -> "Background":
         """These counts with a collection's own. A token is as common as it is in either."""
         return replace(self, collection=collection)
 
-    def rarity(self, tokens: NDArray[np.uint32]) -> NDArray[np.float32]:
-        """An inverse document frequency, scaled so that an unseen token has 1."""
+    def rarity(self, tokens: Tokens) -> NDArray[np.float32]:
+        """An inverse document frequency, from 1 for an unseen token to 0 for an ignored one."""
         return _RARITY.take(self._table.take(table_slots(tokens)))
 
     def is_ignored(self, tokens: Tokens) -> NDArray[np.bool_]:
         ignored: NDArray[np.bool_] = self._table.take(table_slots(tokens)) == IGNORED
         return ignored
 
-    def commonness(self, name: Name) -> Commonness:
-        family, given = (self._names.get(key, 0) for key in name_keys(name))
-        return Commonness(log1p(family), log1p(given), log1p(family * given / 2000))
+    def is_discounted(self, tokens: Tokens) -> NDArray[np.bool_]:
+        """Whether each token weighs far less in this collection than it would elsewhere."""
+        levels = self._table.take(table_slots(tokens))
+        elsewhere = self.within(CollectionCounts(records=_FEW_RECORDS))._table.take(
+            table_slots(tokens)
+        )
+        found: NDArray[np.bool_] = (levels == IGNORED) | (levels >= np.maximum(elsewhere + 4, 12))
+        return found
+
+    @cached_property
+    def names(self) -> LocalNames:
+        counts = self.collection
+        return LocalNames(self.world_names, counts.names, counts.share, counts.scale.people)
+
+    def namesakes(self, name: Name) -> float:
+        """The logarithm of how many people in the world would be expected to have this name."""
+        return _namesakes(self.world_names, name)
 
     def is_common(self, name: Name) -> bool:
         """Whether two people on one paper could well both have this name."""
-        return self.commonness(name).namesakes >= _COMMON_NAME
+        return self.namesakes(name) >= _COMMON_NAME
 
     @cached_property
     def _table(self) -> NDArray[np.uint8]:
         table = np.zeros(1 << _TABLE_BITS, np.uint8)
-        table[self.slots] = self.levels
-        if self.collection:
-            np.maximum.at(table, table_slots(self.collection.tokens), self.collection.levels)
+        # Where nothing can be counted yet, a word that is frequent anywhere may be on every record.
+        ignored_from = _FREQUENT_LEVEL if self.collection.is_too_small else IGNORED
+        table[self.slots] = np.where(self.levels < ignored_from, self.levels, IGNORED)
+        everyday = table_slots(scholarly_tokens())
+        table[everyday[table[everyday] < _ENGLISH_LEVEL]] = (
+            LEVELS - 1 if ignored_from == IGNORED else IGNORED
+        )
+        np.maximum.at(table, table_slots(self.collection.tokens), self.collection.levels)
         return table
 
-    @cached_property
-    def _names(self) -> dict[int, int]:
-        return dict(zip(self.name_hashes.tolist(), self.name_counts.tolist(), strict=True))
+
+@lru_cache(maxsize=20_000)
+def _namesakes(counts: NameCounts, name: Name) -> float:
+    return counts.namesakes(name)
 
 
 def level_share(frequency: NDArray[np.float64]) -> NDArray[np.float64]:
-    """From the share of records that have a token to its level, as a share of the highest."""
-    steps: NDArray[np.float64] = np.log(np.clip(frequency, _RAREST, _COMMONEST) / _RAREST)
-    return steps / log(_COMMONEST / _RAREST)
+    """From the share of records that have a token to its level, as a share of the top one."""
+    steps: NDArray[np.float64] = np.log(np.clip(frequency, _RAREST, COMMONEST) / _RAREST)
+    return steps / log(COMMONEST / _RAREST)
 
 
-def table_slots(tokens: NDArray[np.uint32]) -> NDArray[np.uint32]:
+def bearers_share(bearers: NDArray[np.float64]) -> NDArray[np.float64]:
+    """From how many people could have a coauthor's name to its level, as a share of the top one."""
+    steps: NDArray[np.float64] = np.log1p(np.minimum(2 * bearers, _MOST_BEARERS))
+    return steps / log1p(_MOST_BEARERS)
+
+
+def table_slots(tokens: Tokens) -> Tokens:
     """The table holds no keys: about one unseen token in a hundred takes another's level."""
     return (tokens * np.uint32(0x9E3779B1)) >> np.uint32(32 - _TABLE_BITS)
-
-
-def name_keys(name: Name, *, initial: bool = False) -> tuple[int, int]:
-    """Hashes of the surname and of the first given name, or of only its initial."""
-    given = name.given[0][: 1 if initial else None] if name.given else ""
-    return crc32(f"family {name.family}".encode()), crc32(f"given {given}".encode())

@@ -6,22 +6,32 @@ more than one team, such as one person's or one lab's list, discounts nothing.
 """
 
 from collections.abc import Callable, Collection, Sequence
-from dataclasses import dataclass, field
-from functools import cached_property
+from functools import cached_property, lru_cache
 from typing import Any
 
-import msgspec
 import numpy as np
 from numpy.typing import NDArray
 
+from streamad.domain.packed_evidence import FIELD_SHIFT, Field, own_tokens, record_token_bytes
 from streamad.domain.sampling import sample_of
 from streamad.evidence import RecordEvidence
-from streamad.evidence.packing import FIELD_SHIFT, Field, own_tokens, record_token_bytes
-from streamad.model.background import IGNORED, LEVELS, Background, Tokens, level_share, name_keys
+from streamad.evidence.tokens import name_tokens
+from streamad.model.background import (
+    COMMONEST,
+    IGNORED,
+    LEVELS,
+    Background,
+    CollectionCounts,
+    Tokens,
+    bearers_share,
+    level_share,
+)
+from streamad.model.names import name_keys
+from streamad.names import Name
 
 _MOST_NAMES = 16
 _MOST_AFFILIATIONS = 4
-_IGNORED_FROM = 0.25
+_LEAST_NAMES = 2000
 # A token that fewer teams have is not counted at all.
 _LEAST_TEAMS = 2.5
 # With so few teams of any size nothing is discounted, and from so many everything is.
@@ -31,62 +41,48 @@ _STAMPED_FROM, _STAMPED_TEAMS = 0.6, 8
 _STAMPED_FIELDS = (Field.TEXT, Field.KEYWORD, Field.REFERENCE)
 
 
-def _no_tokens() -> Tokens:
-    return np.zeros(0, np.uint32)
-
-
-@dataclass(frozen=True, eq=False)
-class CollectionCounts:
-    """The ``tokens`` that are common in a collection with their ``levels``, and its ``names``."""
-
-    tokens: Tokens = field(default_factory=_no_tokens)
-    levels: NDArray[np.uint8] = field(default_factory=lambda: np.zeros(0, np.uint8))
-    names: Tokens = field(default_factory=lambda: _no_tokens().reshape(0, 2))
-    """The surname's and the given name's key of each distinct name in the sample."""
-    share: float = 1.0
-    """The share of the collection that the sample was."""
-
-    def encode(self) -> bytes:
-        arrays = self.tokens.astype("<u4"), self.levels, self.names.astype("<u4")
-        return msgspec.msgpack.encode([*(array.tobytes() for array in arrays), self.share])
-
-    @classmethod
-    def decode(cls, encoded: bytes) -> "CollectionCounts":
-        """The counts that ``encode`` gave; none for empty bytes."""
-        if not encoded:
-            return cls()
-        tokens, levels, names, share = msgspec.msgpack.decode(encoded)
-        pairs = np.frombuffer(names, "<u4").reshape(-1, 2)
-        return cls(np.frombuffer(tokens, "<u4"), np.frombuffer(levels, np.uint8), pairs, share)
-
-
 def sample_entry(evidence: RecordEvidence) -> bytes:
     """What counting needs of a record beyond its stored evidence.
 
-    That is a count of names (32 bits), each name's two keys, and then the affiliations' tokens.
+    That is a count of names (32 bits); each name's two keys and its two tokens as a coauthor; and
+    then the affiliations' tokens.
     """
-    names = sorted(set(map(name_keys, evidence.names.values())))[:_MOST_NAMES]
+    names = sorted(set(map(_name_words, evidence.names.values())))[:_MOST_NAMES]
     places = list(dict.fromkeys([m.own for m in evidence.mentions]))
     places = list(filter(None, dict.fromkeys(map(own_tokens, places))))[:_MOST_AFFILIATIONS]
     keys = [len(names), *[key for name in names for key in name]]
     return np.array(keys, "<u4").tobytes() + b"".join(places)
 
 
+@lru_cache(maxsize=50_000)
+def _name_words(name: Name) -> tuple[int, ...]:
+    return *name_keys(name), *name_tokens(name)
+
+
 class Sample:
     """Some records of a collection, as arrays: their evidence and their ``sample_entry``."""
 
     def __init__(
-        self, evidence: Sequence[bytes], entries: Sequence[bytes], share: float = 1.0
+        self, evidence: Sequence[bytes], entries: Sequence[bytes], *, share: float = 1.0
     ) -> None:
         self._share, self._size = share, len(entries)
-        ends = [4 + 8 * int.from_bytes(entry[:4], "little") for entry in entries]
+        ends = [4 + 16 * int.from_bytes(entry[:4], "little") for entry in entries]
         names = [entry[4:end] for entry, end in zip(entries, ends, strict=True)]
-        self._names, self._name_row = _flattened(names, "<u8")
+        words, row = _flattened(names, "<u8")
+        # A name's two keys as one number, and its two tokens likewise.
+        self._names, self._coauthors, self._name_row = words[::2], words[1::2], row[::2]
         packed = [
             record_token_bytes(a) + b[end:]
             for a, b, end in zip(evidence, entries, ends, strict=True)
         ]
-        self._packed = packed
+        self._packed, self._parts = packed, (evidence, entries)
+
+    def thinned(self, share: float) -> "Sample":
+        """The sample of a collection that is only this share of the present one."""
+        kept = max(int(self._size * min(share / self._share, 1)), 1)
+        return Sample(
+            self._parts[0][:kept], self._parts[1][:kept], share=min(self._share / share, 1)
+        )
 
     def count(self) -> CollectionCounts:
         if not len(self._names):
@@ -96,14 +92,19 @@ class Sample:
         teams = _distinct_per(token, self._team[row], len(tokens))
         frequency = np.bincount(token, weight[row]) / weight.sum()
         frequency *= np.maximum(1 - _LEAST_TEAMS / teams, 0)
-        confidence = self._diversity()
+        confidence = float(np.clip((self._groups - _ONE_GROUP) / (_MANY_GROUPS - _ONE_GROUP), 0, 1))
         levels = np.rint(level_share(frequency) * confidence * (LEVELS - 1)).astype(np.uint8)
         is_name = tokens >> FIELD_SHIFT <= Field.COAUTHOR_NAME
         if confidence == 1:
-            levels[((frequency >= _IGNORED_FROM) | self._stamped(weight)) & ~is_name] = IGNORED
+            levels[((frequency >= COMMONEST) | self._stamped(weight)) & ~is_name] = IGNORED
         levels[is_name] = 0
+        coauthors, bearers = self._bearers()
+        tokens = np.append(tokens, coauthors)
+        levels = np.append(levels, np.rint(bearers_share(bearers) * (LEVELS - 1)).astype(np.uint8))
         names = np.unique(self._names).view("<u4").reshape(-1, 2)
-        return CollectionCounts(tokens[levels > 0], levels[levels > 0], names, self._share)
+        return CollectionCounts(
+            tokens[levels > 0], levels[levels > 0], names, self._size, self._share, self._groups
+        )
 
     def shift(self, world: Background, old: CollectionCounts, new: CollectionCounts) -> float:
         """How far new counts move the evidence: the mean squared change in the worst field."""
@@ -130,10 +131,22 @@ class Sample:
         np.maximum.at(best, self._name_row, papers[name] << 24 | name)
         return best & 0xFFFFFF
 
-    def _diversity(self) -> float:
-        """From 0 for one group's list to 1 for a collection of many, by Simpson's index."""
-        groups = 1 / ((np.bincount(self._team) / self._size) ** 2).sum()
-        return float(np.clip((groups - _ONE_GROUP) / (_MANY_GROUPS - _ONE_GROUP), 0, 1))
+    @cached_property
+    def _groups(self) -> float:
+        """The inverse of Simpson's index, over the teams' shares of the records."""
+        return float(1 / ((np.bincount(self._team) / self._size) ** 2).sum())
+
+    def _bearers(self) -> tuple[Tokens, NDArray[np.float64]]:
+        """Coauthor tokens, and how many other people in the collection could each stand for."""
+        pairs, first = np.unique(self._coauthors, return_index=True)
+        focus, fuller = pairs.view("<u4").reshape(-1, 2).T
+        _, under_focus, names = np.unique(focus, return_inverse=True, return_counts=True)
+        keys = self._names[first].view("<u4").reshape(-1, 2)
+        _, key, partners = np.unique(keys, return_inverse=True, return_counts=True)
+        by_chance = (partners[key].reshape(-1, 2) - 1).prod(axis=1) / max(len(pairs), _LEAST_NAMES)
+        # A focus name has its bearer's own full and initialled forms under it too.
+        others = np.maximum(names[under_focus] - 2.0, 0)
+        return np.append(focus, fuller[fuller > 0]), np.append(others, by_chance[fuller > 0])
 
     def _stamped(self, weight: NDArray[Any]) -> NDArray[np.bool_]:
         """For each token, whether some repository puts it on most records of its many teams."""
@@ -152,14 +165,14 @@ class Sample:
         return found
 
 
-def count_records(
+def sample_records(
     record_ids: Collection[str], extract: Callable[[Sequence[str]], list[RecordEvidence]]
-) -> CollectionCounts:
-    """The counts that a store of these records would have."""
+) -> Sample:
+    """The sample that a store of these records would have."""
     chosen = sample_of(record_ids)
     found = [evidence for evidence in extract(chosen) if evidence.mentions]
-    share = len(chosen) / max(len(record_ids), 1)
-    return Sample([each.packed for each in found], list(map(sample_entry, found)), share).count()
+    share = len(chosen) / len(record_ids) if chosen else 1.0
+    return Sample([each.packed for each in found], list(map(sample_entry, found)), share=share)
 
 
 def _flattened(packed: Sequence[bytes], kind: str) -> tuple[NDArray[Any], NDArray[np.int64]]:

@@ -12,18 +12,22 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from streamad.domain.packed_evidence import FEATURE_VERSION
 from streamad.errors import UsageError
-from streamad.evidence.packing import FEATURE_VERSION
 from streamad.model.background import Background
+from streamad.model.names import NameCounts
 from streamad.model.scorer import Scorer
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
+"""Format 2 adds the regions of names. Format 1, and any earlier feature version, still load."""
 _VERSIONS = (FORMAT_VERSION, FEATURE_VERSION)
 SHIPPED = Path(__file__).with_name("shipped.npz")
 
 
 @dataclass(frozen=True, eq=False)
 class Model:
+    """The background counts and the scorer."""
+
     background: Background
     scorer: Scorer
 
@@ -64,7 +68,7 @@ def save_model(model: Model, path: str) -> None:
 
 def _check_versions(source: str, found: list[int]) -> None:
     for kind, theirs, ours in zip(("format", "feature"), found, _VERSIONS, strict=True):
-        if theirs != ours:
+        if not 1 <= theirs <= ours:
             way_out = "upgrade streamad" if theirs > ours else "train it again"
             raise UsageError(f"model {source} has {kind} version {theirs}, not {ours}; {way_out}")
 
@@ -77,8 +81,11 @@ def _arrays(model: Model) -> dict[str, NDArray[Any]]:
         # The gaps between sorted places are small numbers, which compress well.
         "slot_gaps": np.diff(background.slots, prepend=np.uint32(0)),
         "levels": background.levels,
-        "name_hashes": background.name_hashes,
-        "name_counts": background.name_counts,
+        "name_hashes": background.world_names.hashes,
+        "name_counts": background.world_names.counts,
+        "name_regions": background.world_names.regions,
+        "coauthor_gaps": np.diff(background.world_names.coauthors, prepend=np.uint32(0)),
+        "coauthor_surnames": background.world_names.surnames,
     }
     for depth, (weights, biases) in enumerate(model.scorer.layers):
         arrays[f"weights_{depth}"], arrays[f"biases_{depth}"] = weights, biases
@@ -86,11 +93,16 @@ def _arrays(model: Model) -> dict[str, NDArray[Any]]:
 
 
 def _from_arrays(arrays: dict[str, NDArray[Any]]) -> Model:
-    background = Background(
-        np.cumsum(arrays["slot_gaps"], dtype=np.uint32),
-        arrays["levels"],
+    nothing = np.zeros(0, np.uint32)
+    names = NameCounts(
         arrays["name_hashes"],
         arrays["name_counts"],
+        arrays.get("name_regions", np.ones((len(arrays["name_hashes"]), 1), np.uint8)),
+        np.cumsum(arrays.get("coauthor_gaps", nothing), dtype=np.uint32),
+        arrays.get("coauthor_surnames", nothing),
+    )
+    background = Background(
+        np.cumsum(arrays["slot_gaps"], dtype=np.uint32), arrays["levels"], names
     )
     depth = sum(name.startswith("weights_") for name in arrays)
     layers = tuple((arrays[f"weights_{i}"], arrays[f"biases_{i}"]) for i in range(depth))

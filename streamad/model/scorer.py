@@ -11,10 +11,17 @@ Floats: TypeAlias = NDArray[np.float32]
 
 @dataclass(frozen=True, eq=False)
 class Scorer:
-    """``layers`` are (weights, biases), with a rectifier between one and the next."""
+    """A network over named ``features``: ``layers`` of weights and biases, with rectifiers."""
 
     features: tuple[str, ...]
     layers: tuple[tuple[Floats, Floats], ...]
+
+    def reading(self, features: tuple[str, ...]) -> "Scorer":
+        """The same scorer for rows of these features. Those that it never knew have no weight."""
+        (weights, biases), *later = self.layers
+        widened = np.zeros((len(features), weights.shape[1]), np.float32)
+        widened[[features.index(name) for name in self.features]] = weights
+        return Scorer(features, ((widened, biases), *later))
 
     def log_odds(self, rows: Floats) -> Floats:
         for weights, biases in self.layers[:-1]:

@@ -1,6 +1,7 @@
 """The blocking stage: keep each record's newest version, and route its mentions by focus name."""
 
 import hashlib
+import logging
 import time
 from collections.abc import Sequence
 from dataclasses import dataclass, field
@@ -13,10 +14,12 @@ from streamad.domain.events import Arrival, DeadLetter, Update, timestamp
 from streamad.domain.mentions import Mention, Status
 from streamad.domain.messages import OutboxEntry, assignment_message
 from streamad.domain.placement import arrival_of
+from streamad.domain.renames import find_renames
 from streamad.domain.revisions import only_reordered
 from streamad.domain.seq import next_seq
 from streamad.errors import RecordError
 from streamad.evidence import RecordEvidence, extract_evidence
+from streamad.evidence.extraction import slots_with_several_people
 from streamad.records import Incoming, Record
 from streamad.records.aliases import under_stored_ids
 from streamad.records.dates import just_after
@@ -37,6 +40,20 @@ class Version(NamedTuple):
     record: Record
     arrival: tuple[int, int]
     digest: bytes | None = None
+
+
+class _Change(NamedTuple):
+    """How a record's new version relates to its stored one."""
+
+    before: dict[int, Mention]
+    """The stored mention at each position."""
+    renames: dict[int, Mention]
+    """For each new position whose name was corrected, the stored mention that it was."""
+    reordered: bool
+
+
+_NEW = _Change({}, {}, False)
+_log = logging.getLogger(__name__)
 
 
 @dataclass
@@ -226,7 +243,8 @@ def _fill_in(engine: Engine, steps: list[tuple[Revision, Record]]) -> list[Recor
     """Give each revision its content without addresses, its evidence, updates and events."""
     revisions = [revision for revision, _ in steps]
     records = [Record(r.id) if r.deleted else with_clean_names(r) for _, r in steps]
-    extracted = extract_evidence(records, engine.model.background.is_common) if records else []
+    is_common = engine.model.background.is_common
+    extracted = extract_evidence(records, is_common)
     if records:
         note_records(engine, records, extracted)
     replaced = {r.record_id: r.before for r in revisions if r.before and r.before.blocks}
@@ -234,13 +252,27 @@ def _fill_in(engine: Engine, steps: list[tuple[Revision, Record]]) -> list[Recor
     entries = engine.store.blocks.entries(
         (focus, record) for record, head in replaced.items() for focus in head.blocks if focus
     )
-    authors = {m.key: m.author for entry in entries.values() for m in entry.mentions}
+    before: dict[str, dict[int, Mention]] = {}
+    for entry in entries.values():
+        before.setdefault(entry.record, {}).update((m.position, m) for m in entry.mentions)
     now = engine.clock()
     for revision, record, evidence in zip(revisions, records, extracted, strict=True):
         revision.content, revision.evidence = fit_to_keep(record), evidence.packed
-        old = old_records.get(record.id)
-        reordered = old is not None and only_reordered(old, revision.content)
-        _route(revision, record, evidence, authors, reordered, now)
+        change = _NEW
+        if old := old_records.get(record.id):
+            mentions = before.get(record.id, {})
+            renames = find_renames(
+                old, revision.content, list(mentions.values()), evidence.mentions, is_common
+            )
+            change = _Change(mentions, renames, only_reordered(old, revision.content))
+        _route(revision, record, evidence, change, now)
+        for position in slots_with_several_people(record):
+            _log.warning(
+                "record %r: position %d lists several people, and only the first is credited; "
+                "give each an entry of their own in `authors`",
+                record.id,
+                position,
+            )
     return extracted
 
 
@@ -248,27 +280,36 @@ def _route(
     revision: Revision,
     record: Record,
     evidence: RecordEvidence,
-    authors: dict[tuple[str, int], str | None],
-    reordered: bool,
+    change: _Change,
     now: float,
 ) -> None:
-    """Make an update for each block that the record is in or has left.
-
-    ``authors`` has the author at each position of the old version.
-    """
+    """Make an update for each block that the record is in or has left."""
+    authors = {position: mention.author for position, mention in change.before.items()}
     number, count = revision.head.revision, len(record.authors)
     old_blocks = revision.before.blocks if revision.before else ()
     blocks = [""] * count
     arrivals: dict[str, list[Arrival]] = {focus: [] for focus in old_blocks if focus}
     for m in evidence.mentions:
         focus = blocks[m.position] = evidence.names[m.position].focus
-        arrival = arrival_of(m, authors.get(m.key))
+        arrival = arrival_of(m, authors.get(m.position), change.renames.get(m.position))
         arrivals.setdefault(focus, []).append(arrival)
     dropped: dict[str, list[int]] = {}
     for position in range(count, len(old_blocks)):
         dropped.setdefault(old_blocks[position], []).append(position)
+    renamed: dict[str, dict[int, str]] = {}
+    for position, was in change.renames.items():
+        if was.author and was.position < len(old_blocks):
+            renamed.setdefault(old_blocks[was.position], {})[was.position] = blocks[position]
     revision.updates = [
-        Update(focus, record.id, number, tuple(found), tuple(dropped.get(focus, ())), reordered)
+        Update(
+            focus,
+            record.id,
+            number,
+            tuple(found),
+            tuple(dropped.get(focus, ())),
+            change.reordered,
+            renamed.get(focus, {}),
+        )
         for focus, found in arrivals.items()
     ]
     others = {p: record.authors[p].name for p, focus in enumerate(blocks) if not focus}
@@ -277,7 +318,7 @@ def _route(
     # Slots that hold no person have no block to speak for them.
     def announce(position: int, name: str, status: Status) -> None:
         mention = Mention(record.id, position, name, reason=status, seq=next_seq(0, number, now))
-        previous = authors.get(mention.key)
+        previous = authors.get(position)
         revision.events.append(assignment_message(mention, status, previous, timestamp(now)))
 
     for position, name in others.items():

@@ -14,10 +14,12 @@ from streamad.domain.messages import OutboxEntry
 from streamad.domain.sampling import sample_of, sample_rank
 from streamad.domain.triggers import fire
 from streamad.evidence import RecordEvidence, extract_evidence
+from streamad.evidence.holders import holders_in
 from streamad.records import Record
 from streamad.stages.editor import BlockEditor
 from streamad.stages.engine import Engine
 from streamad.store.collection import Progress
+from streamad.store.holders import Holders
 from streamad.store.keys import ALL_SHARDS
 
 _LEAST_CHANGES = 8
@@ -31,7 +33,7 @@ _AT_ONCE = 2000
 def note_records(
     engine: Engine, records: Sequence[Record], evidence: Sequence[RecordEvidence]
 ) -> None:
-    """Bring the sample up to date with these new versions. A deleted one has no authors."""
+    """Add these new versions to the sample, and to the holders of their identifiers."""
     from streamad.model.collection import sample_entry
 
     collection = engine.store.collection
@@ -44,6 +46,9 @@ def note_records(
         if sample_rank(record.id) <= highest
     }
     collection.update(entries, len(records))
+    Holders(engine.store.connection).add(
+        holders_in(m for found in evidence for m in found.mentions)
+    )
 
 
 def refresh_counts(engine: Engine) -> None:
@@ -101,11 +106,14 @@ def _is_due(progress: Progress, now: float) -> bool:
 
 def _count(engine: Engine) -> tuple[bytes, float, bool]:
     """New counts; how far they are from the baseline; and whether the sample is the whole store."""
-    from streamad.model.collection import CollectionCounts, Sample
+    from streamad.model.background import CollectionCounts
+    from streamad.model.collection import Sample
 
     collection = engine.store.collection
     entries, share = collection.sample()
-    sample = Sample(engine.store.records.evidence(list(entries)), list(entries.values()), share)
+    sample = Sample(
+        engine.store.records.evidence(list(entries)), list(entries.values()), share=share
+    )
     counts, baseline = sample.count(), CollectionCounts.decode(collection.baseline())
     return counts.encode(), sample.shift(engine.model.background, baseline, counts), share == 1
 

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import time
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Collection, Sequence
 from functools import cached_property
 from typing import TYPE_CHECKING
 
@@ -14,12 +14,13 @@ from streamad.settings import Settings
 from streamad.stages.editor import BlockEditor
 from streamad.store import Store
 from streamad.store.blocks import Blocks
+from streamad.store.holders import Holders
 
 if TYPE_CHECKING:
     from streamad.methods.profile import ProfileMethod
     from streamad.methods.protocol import Method
     from streamad.model import Model
-    from streamad.model.collection import CollectionCounts
+    from streamad.model.background import CollectionCounts
 
 
 class StoredRecords:
@@ -28,6 +29,7 @@ class StoredRecords:
     def __init__(self, store: Store) -> None:
         self._records = store.records
         self._collection = store.collection
+        self._holders = Holders(store.connection)
         self._counts: CollectionCounts | None = None
         self._edition = b""
         # Not the store's own cache: a load there would change the blocks being decided on.
@@ -37,7 +39,7 @@ class StoredRecords:
         return self._records.evidence(record_ids)
 
     def collection(self) -> CollectionCounts:
-        from streamad.model.collection import CollectionCounts
+        from streamad.model.background import CollectionCounts
 
         edition = self._collection.edition()
         if self._counts is None or edition != self._edition:
@@ -46,6 +48,9 @@ class StoredRecords:
                 edition,
             )
         return self._counts
+
+    def holders(self, identifiers: Collection[int]) -> dict[int, bytes]:
+        return self._holders.of(identifiers)
 
     def records(self, record_ids: Sequence[str]) -> list[Record]:
         return self._records.get(record_ids)
@@ -73,11 +78,11 @@ class Engine:
 
     @cached_property
     def model(self) -> Model:
-        from streamad.evidence import FEATURE_VERSION
         from streamad.model import load_model
+        from streamad.stages.evidence_upgrade import upgrade_evidence
 
         model = load_model(self.settings.model)
-        self.store.require_version("feature", FEATURE_VERSION)
+        upgrade_evidence(self.store)
         return model
 
     @cached_property

@@ -22,6 +22,7 @@ Table: TypeAlias = Literal[
     "blocks",  # hash: focus name -> version and Meta
     "authors",  # hash: author id -> home block, ">" and a successor, or "" once retired
     "alternates",  # sorted set, by text: alternate key, and a name elsewhere that has it
+    "holders",  # hash: ORCID or e-mail hash -> hashes of some names that it was seen on
     "due",  # sorted set: focus name, by when to recluster it
     "linking",  # sorted set: link jobs, by when to do them
     "parked",  # sorted set: focus name, by parked mentions over its threshold

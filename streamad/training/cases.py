@@ -1,15 +1,14 @@
 """Cases: the blocks that training clusters, each with what is known of its people."""
 
+import dataclasses
 from collections import Counter
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 
 from msgspec.structs import replace
 
 from streamad.domain.mentions import Key, Mention
-from streamad.evidence import extract_evidence
-from streamad.evidence.extraction import persons
-from streamad.evidence.packing import (
+from streamad.domain.packed_evidence import (
     EMAIL,
     ORCID,
     SAME_PAPER,
@@ -17,23 +16,45 @@ from streamad.evidence.packing import (
     own_identifiers,
     with_identifiers,
 )
+from streamad.evidence import RecordEvidence, extract_evidence
+from streamad.evidence.extraction import persons
 from streamad.model import Model
+from streamad.model.background import CollectionCounts
+from streamad.model.collection import Sample, sample_records
 from streamad.training.corpus import Corpus
+
+_NOT_COUNTED = CollectionCounts()
 
 
 @dataclass(frozen=True)
 class Case:
-    """``people`` has a person for some of the ``mentions``. Each ``source`` gets its own weight."""
+    """One block to cluster. ``people`` has a person for some of the ``mentions``.
+
+    Each ``source`` gets its own weight. ``counts`` are those of the collection that the block is
+    in, made from ``sample``.
+    """
 
     source: str
     focus: str
     mentions: list[Mention]
     evidence: dict[str, bytes]
     people: dict[Key, str]
+    counts: CollectionCounts = _NOT_COUNTED
+    sample: Sample | None = None
 
 
 def read_cases(corpus: Corpus, model: Model) -> list[Case]:
     """A case for each block with two known mentions, and for each labelled pair."""
+
+    def extract(record_ids: Sequence[str]) -> list[RecordEvidence]:
+        return extract_evidence([corpus.records[i] for i in record_ids], model.background.is_common)
+
+    sample = sample_records(corpus.records, extract)
+    counts = sample.count()
+    return [dataclasses.replace(c, counts=counts, sample=sample) for c in _cases(corpus, model)]
+
+
+def _cases(corpus: Corpus, model: Model) -> list[Case]:
     labelled = Counter(map(corpus.focus, corpus.people))
     focuses = {focus for focus, count in labelled.items() if count > 1}
     focuses |= {corpus.focus(key) for pair in corpus.pairs for key in pair[:2]}

@@ -1,7 +1,6 @@
 """Counts the background tables."""
 
 from array import array
-from collections import Counter
 from collections.abc import Callable, Sequence
 from typing import NamedTuple
 from zlib import crc32
@@ -9,16 +8,29 @@ from zlib import crc32
 import numpy as np
 from numpy.typing import NDArray
 
+from streamad.domain.packed_evidence import FIELD_SHIFT, Field
 from streamad.evidence.extraction import persons
-from streamad.evidence.packing import FIELD_SHIFT, Field
 from streamad.evidence.tokens import affiliation_tokens, name_tokens, record_tokens
-from streamad.model.background import LEVELS, Background, name_keys, table_slots
-from streamad.names import Name
+from streamad.evidence.words import hashes
+from streamad.model.background import (
+    LEVELS,
+    Background,
+    Tokens,
+    bearers_share,
+    level_share,
+    table_slots,
+)
+from streamad.model.names import NameCounts, name_keys
+from streamad.model.scholarly_words import WORD_FIELDS
+from streamad.names import Name, lacks_given_name
 from streamad.training.corpus import Corpus
+from streamad.training.regions import fit_regions
 
 _RECORDS_PER_PERSON = 5
 _LEAST_COUNT = 4
-_COMMONEST = 0.25
+_LEAST_SHARE = 2e-5
+# As shares of the top level.
+_ENGLISH_FROM, _STOP_WORD_SHARE = 0.35, 0.85
 _COUNTED = (Field.TITLE, Field.TEXT, Field.VENUE, Field.AFFILIATION, Field.KEYWORD)
 
 
@@ -39,35 +51,47 @@ def tally(corpus: Corpus) -> Tally:
     return Tally(corpus, found)
 
 
-def count_background(tallies: Sequence[Tally], held_out: Callable[[str], bool]) -> Background:
+def count_background(
+    tallies: Sequence[Tally], held_out: Callable[[str], bool], common_words: Sequence[str] = ()
+) -> Background:
     """Words count once a record. Names count once, however many papers their bearer has."""
     records = [
         counted.records[record]
         for counted in tallies
         for record in counted.records.keys() - _skipped(counted.corpus, held_out)
     ]
-    names = {name for _, found in records for name in found}
     tokens = np.frombuffer(b"".join([packed for packed, _ in records]), np.uint32)
     words, counts = np.unique(tokens, return_counts=True)
-    keep = (counts >= _LEAST_COUNT) & np.isin(words >> FIELD_SHIFT, _COUNTED)
-    words, counts = words[keep], counts[keep]
-    commonest = max(len(records) * _COMMONEST, 100)
-    word_shares = np.log(counts / 3) / np.log(commonest / 3)
+    with_words = sum(bool(packed) for packed, _ in records)
+    names = {name for _, found in records for name in found}
+    return background_of(words, counts, with_words, names, common_words)
 
-    partners = _partners(names)
-    coauthors, name_shares = _coauthor_shares(names, partners)
-    slots = table_slots(np.concatenate([words, coauthors]))
-    levels = np.rint(np.concatenate([word_shares, name_shares]).clip(0, 1) * (LEVELS - 1))
+
+def background_of(
+    words: Tokens,
+    counts: NDArray[np.intp],
+    records: int,
+    names: set[Name],
+    common_words: Sequence[str],
+) -> Background:
+    """The background for these counts of tokens in so many records, and these distinct names."""
+    keep = (counts >= max(_LEAST_COUNT, records * _LEAST_SHARE)) & np.isin(
+        words >> FIELD_SHIFT, _COUNTED
+    )
+    words, shares = words[keep], level_share((counts[keep] - 2) / max(records, 400))
+    # A stop word of another language may be an English word, whose own count then stands.
+    stems = np.array(sorted(set(hashes(" ".join(common_words)))), np.uint32)
+    stems = stems[~np.isin(stems | Field.TEXT << FIELD_SHIFT, words[shares > _ENGLISH_FROM])]
+    stop_words = np.concatenate([stems | field << FIELD_SHIFT for field in WORD_FIELDS])
+    world = _count_names(names)
+    coauthors, name_shares = _coauthor_shares(names, world)
+    slots = table_slots(np.concatenate([words, stop_words, coauthors]))
+    shares = np.concatenate([shares, np.full(len(stop_words), _STOP_WORD_SHARE), name_shares])
+    levels = np.rint(shares.clip(0, 1) * (LEVELS - 1))
     order = np.lexsort((-levels, slots))
     order = order[levels[order] > 0]
     slots, first = np.unique(slots[order], return_index=True)
-    listed = sorted((key, min(count, 0xFFFF)) for key, count in partners.items() if count > 1)
-    return Background(
-        slots,
-        levels[order][first].astype(np.uint8),
-        np.array([key for key, _ in listed], np.uint32),
-        np.array([count for _, count in listed], np.uint16),
-    )
+    return Background(slots, levels[order][first].astype(np.uint8), world)
 
 
 def _skipped(corpus: Corpus, held_out: Callable[[str], bool]) -> set[str]:
@@ -86,30 +110,35 @@ def _skipped(corpus: Corpus, held_out: Callable[[str], bool]) -> set[str]:
     return skipped
 
 
-def _partners(names: set[Name]) -> Counter[int]:
+def _count_names(names: set[Name]) -> NameCounts:
     """For each surname, its number of given names; for each given name or initial, of surnames."""
     pairs = {name_keys(name) for name in names}
-    counts = Counter(key for pair in pairs for key in pair)
     initials = {name_keys(name, initial=True) for name in names} - pairs
-    counts.update(given for _, given in initials)
-    return counts
+    found = np.array([*sorted(pairs), *sorted(initials)], np.uint32).reshape(-1, 2)
+    keys, numbers = np.unique(found, return_inverse=True)
+    numbers = numbers.reshape(-1, 2)
+    counts = np.bincount(
+        np.append(numbers[: len(pairs)], numbers[len(pairs) :, 1]), minlength=len(keys)
+    )
+    # An initial says little of a region, so it has the mix of all names.
+    spelled = np.array(sorted({name_keys(n) for n in names if not lacks_given_name(n)}), np.uint32)
+    regions = fit_regions(keys.searchsorted(spelled.reshape(-1, 2)), len(keys))
+    listed = counts > 1
+    keys, capped = keys[listed], np.minimum(counts[listed], 0xFFFF).astype(np.uint16)
+    # Sorted, so that of two surnames under one focus name the same one always wins.
+    focuses = dict(sorted({(name_tokens(name)[0], name_keys(name)[0]) for name in names}))
+    coauthors, surnames = np.array(list(focuses.items()), np.uint32).reshape(-1, 2).T
+    known = np.isin(surnames, keys)
+    rows = keys.searchsorted(surnames[known]).astype(np.uint32)
+    return NameCounts(keys, capped, regions[listed], coauthors[known], rows)
 
 
-def _coauthor_shares(
-    names: set[Name], partners: Counter[int]
-) -> tuple[NDArray[np.uint32], NDArray[np.float64]]:
+def _coauthor_shares(names: set[Name], world: NameCounts) -> tuple[Tokens, NDArray[np.float64]]:
     """A coauthor's name is common if many people could bear it, from 0 to 1."""
-    bearers: dict[int, float] = {}
-    for name in names:
-        focus, fuller = name_tokens(name)
-        family, given = name_keys(name)
-        initial = name_keys(name, initial=True)[1]
-        chance = partners[family] / max(len(names), 10_000)
-        for token, expected in (
-            (focus, chance * partners[initial]),
-            (fuller, chance * partners[given] / (10 if name.initials_only else 1)),
-        ):
-            bearers[token] = max(bearers.get(token, 0), expected)
-    bearers.pop(0, None)
-    shares = np.log1p(np.array(list(bearers.values())) * 4) / np.log(3000)
-    return np.array(list(bearers), np.uint32), shares
+    listed = list(names)
+    tokens = np.array(list(map(name_tokens, listed)), np.uint32).reshape(-1, 2)
+    by_initial = world.bearers(np.array([name_keys(n, initial=True) for n in listed], np.uint32))
+    in_full = world.bearers(np.array(list(map(name_keys, listed)), np.uint32))
+    in_full[[name.initials_only for name in listed]] /= 10
+    shares = bearers_share(np.append(by_initial, in_full).astype(np.float64))
+    return tokens.T.ravel()[tokens.T.ravel() > 0], shares[tokens.T.ravel() > 0]

@@ -51,7 +51,7 @@ def collect(
     """A sample of the labelled pairs, weighted to stand for them all; or ``everything``."""
     found: list[Examples] = []
     for first, batch in _batches(cases):
-        clusters, rows, seeds = _line_up(batch, model)
+        clusters, rows, seeds = _as_clusters(batch, model)
         people: dict[tuple[int, str], int] = {}
         known = [
             (row, people.setdefault((number, person), len(people)), first + number)
@@ -72,7 +72,7 @@ def cluster_cases(
     """Each labelled mention's case, person and cluster. Clusters are numbered across all cases."""
     offset = 0
     for _, batch in _batches(cases):
-        clusters, rows, seeds = _line_up(batch, model)
+        clusters, rows, seeds = _as_clusters(batch, model)
         label = merge_clusters(clusters, model.scorer, least).label.tolist()
         for index, (row, (number, seed)) in enumerate(zip(rows.tolist(), seeds, strict=True)):
             for mention in seed.members:
@@ -123,15 +123,18 @@ class _Labeller:
 
 
 def _batches(cases: Sequence[Case]) -> Iterator[tuple[int, Sequence[Case]]]:
+    """Runs of cases that share a collection, each with the number of its first case."""
     first = size = 0
     for number, case in enumerate(cases, 1):
         size += len(case.mentions)
-        if size >= _BATCH or number == len(cases):
+        if size >= _BATCH or number == len(cases) or cases[number].counts is not case.counts:
             yield first, cases[first:number]
             first, size = number, 0
 
 
-def _line_up(cases: Sequence[Case], model: Model) -> tuple[Clusters, Ints, list[tuple[int, Seed]]]:
+def _as_clusters(
+    cases: Sequence[Case], model: Model
+) -> tuple[Clusters, Ints, list[tuple[int, Seed]]]:
     """Record ids get their case's number, as variants of a case share records but not evidence."""
     block_inputs, evidence = [], {}
     for number, case in enumerate(cases):
@@ -139,7 +142,10 @@ def _line_up(cases: Sequence[Case], model: Model) -> tuple[Clusters, Ints, list[
         evidence.update({f"{number}:{record}": data for record, data in case.evidence.items()})
         block_inputs.append(BlockInput(join_seeds(mention_seeds(mentions))))
     clusters, rows = build_clusters(
-        block_inputs, evidence, lambda ids: [b""] * len(ids), model.background
+        block_inputs,
+        evidence,
+        lambda ids: [b""] * len(ids),
+        model.background.within(cases[0].counts),
     )
     seeds = [
         (number, seed)

@@ -8,6 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from streamad.errors import StreamadError
+from streamad.methods.profile.kernel.features import FEATURES
 from streamad.model import Model, load_model
 from streamad.training.cases import Case, read_cases
 from streamad.training.corpus import Corpus
@@ -20,9 +21,9 @@ from streamad.training.variants import INVENTED
 ENOUGH_LABELS = 2000
 """With fewer, the shipped model is adjusted, as a new one would be far worse."""
 
-_STEPS = (1500, 2500, 4000)
+_STEPS = (1500, 4000, 14_000)
 _EXPLORE = -0.7
-_SHARES = {"(pairs)": 0.15, "(e-mail)": 0.03, INVENTED: 0.35}
+_SHARES = {"(pairs)": 0.15, "(e-mail)": 0.03, INVENTED: 0.25}
 
 
 class Material(NamedTuple):
@@ -30,13 +31,17 @@ class Material(NamedTuple):
 
     tallies: list[Tally]
     cases: list[Case]
+    common_words: Sequence[str] = ()
 
 
-def prepare(corpora: Sequence[Corpus], unlabelled: Sequence[Corpus] = ()) -> Material:
-    """``unlabelled`` only adds to the background."""
+def prepare(
+    corpora: Sequence[Corpus], unlabelled: Sequence[Corpus] = (), common_words: Sequence[str] = ()
+) -> Material:
+    """Read the corpora. ``unlabelled`` and ``common_words`` only add to the background."""
     tallies = [tally(corpus) for corpus in (*corpora, *unlabelled)]
-    model = Model(count_background(tallies, lambda focus: False), first_guess())
-    return Material(tallies, [case for corpus in corpora for case in read_cases(corpus, model)])
+    shipped = load_model()  # Extraction only asks it which names are common.
+    cases = [case for corpus in corpora for case in read_cases(corpus, shipped)]
+    return Material(tallies, cases, common_words)
 
 
 def fit_model(
@@ -61,10 +66,11 @@ def fit_material(
     cases = [case for case in material.cases if not held_out(case.focus)]
     labels = sum(len(case.people) for case in cases)
     if labels >= ENOUGH_LABELS:
-        background = count_background(material.tallies, held_out)
+        background = count_background(material.tallies, held_out, material.common_words)
         return fit_cases(cases, Model(background, first_guess()), seed, report)
     report(f"only {labels} labelled mentions: adjusting the shipped model")
     shipped, random = load_model(), np.random.default_rng(seed)
+    shipped = Model(shipped.background, shipped.scorer.reading(FEATURES))
     examples = _collect(cases, shipped, random, everything=True)
     scorer = fit_scorer(examples, 50 + labels // 4, random, start=shipped.scorer)
     return Model(shipped.background, scorer)

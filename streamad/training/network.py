@@ -13,7 +13,7 @@ from streamad.methods.profile.kernel.features import FEATURES, SHARED
 from streamad.model.scorer import Floats, Scorer, probability
 from streamad.training.examples import Examples
 
-_WIDTHS = (len(FEATURES), 32, 16, 1)
+_WIDTHS = (len(FEATURES), 64, 32, 1)
 _BATCH = 256
 _RATE, _TUNING_RATE = 4e-3, 1e-4
 _DECAY = 1.0
@@ -26,8 +26,13 @@ _OF_THE_NAME = (
     ".given",
     ".given_parts",
     ".namesakes",
+    ".regional",
+    ".local",
+    ".local_family",
+    ".prominence",
+    ".groups",
 )
-_NOISE = np.array([0.45 if name.endswith(_OF_THE_NAME) else 0.075 for name in FEATURES], np.float32)
+_NOISE = np.array([0.3 if name.endswith(_OF_THE_NAME) else 0.05 for name in FEATURES], np.float32)
 
 
 def fit_scorer(

@@ -1,20 +1,34 @@
 """Altered and invented cases, for what labelled data holds too little of."""
 
+from collections import Counter
 from collections.abc import Collection, Iterator, Sequence
 from dataclasses import replace
 from random import Random
 
 import numpy as np
+from more_itertools import chunked
 from msgspec import structs
 
 from streamad.domain.mentions import Mention
-from streamad.evidence.packing import FIELD_SHIFT, HASH_MASK, Field, own_tokens, with_identifiers
+from streamad.domain.packed_evidence import (
+    FIELD_SHIFT,
+    HASH_MASK,
+    Field,
+    pack_record,
+    record_token_bytes,
+    unpack_header,
+    with_identifiers,
+    with_record_tokens,
+)
 from streamad.evidence.tokens import name_tokens
 from streamad.names import Name
 from streamad.training.cases import Case
+from streamad.training.shapes import in_another_language, in_smaller_collection
 
 INVENTED = "invented"
 _LARGEST = 800
+_FOREIGN = 0.3
+_PROLIFIC, _CAREER, _TOGETHER, _HOSTS = 40, 400, 7, 16
 _SYLLABLES = [consonant + vowel for consonant in "bdfgklmprstv" for vowel in "aeiou"]
 _GIVEN = ("Anna", "David", "Ingrid", "Tobias", "Marisol", "Peter", "Priya", "Helena", "Quentin", "")
 _LOSSES = {"abstract": 0.5, "affiliation": 0.5, "year": 0.35, "venue": 0.1}
@@ -40,11 +54,12 @@ def degraded(case: Case, random: Random, *, initials: bool = False) -> Case:
         own = b"" if "affiliation" in lost else with_identifiers(mention.own, ())
         mention = structs.replace(mention, own=own)
         mentions.append(_as_initials(mention, random) if "initials" in lost else mention)
-    return replace(case, mentions=mentions, evidence=evidence)
+    case = in_smaller_collection(replace(case, mentions=mentions, evidence=evidence), share)
+    return in_another_language(case) if random.random() < _FOREIGN else case
 
 
 def _without(evidence: bytes, lost: Collection[str]) -> bytes:
-    tokens = np.frombuffer(evidence, "<u4", offset=4)
+    tokens = np.frombuffer(record_token_bytes(evidence), "<u4")
     field = tokens >> FIELD_SHIFT
     drop = np.zeros(len(tokens), bool)
     if "abstract" in lost:
@@ -55,8 +70,8 @@ def _without(evidence: bytes, lost: Collection[str]) -> bytes:
         drop |= field == Field.VENUE
     if "coauthor_names" in lost:
         drop |= field == Field.COAUTHOR_NAME
-    year = bytes(2) if "year" in lost else evidence[:2]
-    return year + evidence[2:4] + tokens[~drop].tobytes()
+    year, authors = unpack_header(evidence)
+    return pack_record(None if "year" in lost else year, authors, ()) + tokens[~drop].tobytes()
 
 
 def _as_initials(mention: Mention, random: Random) -> Mention:
@@ -94,11 +109,38 @@ def crowded(case: Case, others: Sequence[Case], random: Random) -> Case:
     return replace(case, mentions=mentions, evidence=evidence, people=people)
 
 
+def prolific_namesakes(cases: Sequence[Case], random: Random) -> Iterator[Case]:
+    """The most prolific people of one source, several at a time under a name that many people have.
+
+    Two large bodies of work in one field always share something. To merge them is the costliest
+    mistake, and real blocks have few such pairs to learn from.
+    """
+    careers = []
+    for case in cases:
+        for person, count in Counter(case.people.values()).items():
+            if count >= _PROLIFIC:
+                careers.append((case, person))
+    hosts = sorted(cases, key=lambda case: -len(set(case.people.values())))[:_HOSTS]
+    random.shuffle(careers)
+    for group in chunked(careers[: _HOSTS * _TOGETHER], _TOGETHER):
+        host = random.choice(hosts)
+        others = []
+        for case, person in group:
+            papers = [m for m in case.mentions if case.people.get(m.key) == person]
+            others.append(replace(case, mentions=random.sample(papers, min(len(papers), _CAREER))))
+        # One bearer lends its name to all of them.
+        bearer = random.choice([m for m in host.mentions if m.key in host.people])
+        alone = replace(
+            host, mentions=[bearer], evidence={bearer.record: host.evidence[bearer.record]}
+        )
+        yield crowded(alone, [other for other in others if other.focus != host.focus], random)
+
+
 def _without_self(evidence: bytes, mention: Mention) -> bytes:
     """A mention that is renamed would otherwise have its old name as a coauthor."""
-    tokens = np.frombuffer(evidence, "<u4", offset=4)
+    tokens = np.frombuffer(record_token_bytes(evidence), "<u4")
     focus, fuller = name_tokens(mention.parsed)
-    return evidence[:4] + bytes(tokens[(tokens != focus) & (tokens != fuller)])
+    return with_record_tokens(evidence, bytes(tokens[(tokens != focus) & (tokens != fuller)]))
 
 
 def invented(cases: Sequence[Case], count: int, random: Random) -> Iterator[Case]:
@@ -116,6 +158,7 @@ def invented(cases: Sequence[Case], count: int, random: Random) -> Iterator[Case
         if bodies := [body for body in by_person.values() if len(body) > 2]:
             works.setdefault(case.source, []).extend(bodies)
     sources = sorted(works)
+    hosts = {case.source: case for case in cases}
     for number in range(count if len(sources) > 1 else 0):
         body, other = (random.choice(works[source]) for source in random.sample(sources, 2))
         strays = [random.choice(random.choice(works[random.choice(sources)])) for _ in range(7)]
@@ -129,7 +172,8 @@ def invented(cases: Sequence[Case], count: int, random: Random) -> Iterator[Case
             ]
         else:
             people = [strays[: random.randint(2, 7)]]
-        case = _under_rare_name(people, random)
+        host = hosts[random.choice(sources)]
+        case = replace(_under_rare_name(people, random), counts=host.counts, sample=host.sample)
         yield degraded(case, random, initials=random.random() < 0.4) if number % 3 == 0 else case
 
 
@@ -149,7 +193,7 @@ def _with_steady_team(
     """The papers with the first one's venue and coauthors, but for a few left out of each."""
 
     def parts(mention: Mention, packed: bytes) -> tuple[list[int], list[int]]:
-        tokens = np.frombuffer(_without_self(packed, mention), "<u4", offset=4)
+        tokens = np.frombuffer(record_token_bytes(_without_self(packed, mention)), "<u4")
         steady = np.isin(tokens >> FIELD_SHIFT, (Field.COAUTHOR, Field.COAUTHOR_NAME, Field.VENUE))
         return tokens[steady].tolist(), tokens[~steady].tolist()
 
@@ -157,7 +201,9 @@ def _with_steady_team(
     found = []
     for mention, packed in papers:
         tokens = [token for token in team if random.random() < 0.85] + parts(mention, packed)[1]
-        found.append((mention, packed[:2] + papers[0][1][2:4] + np.array(tokens, "<u4").tobytes()))
+        found.append(
+            (mention, pack_record(unpack_header(packed)[0], unpack_header(papers[0][1])[1], tokens))
+        )
     return found
 
 
@@ -170,7 +216,7 @@ def _under_rare_name(people: list[list[tuple[Mention, bytes]]], random: Random) 
             if mention.record in evidence:
                 continue
             evidence[mention.record] = _without_self(packed, mention)
-            bare = structs.replace(mention, own=b"\0" + own_tokens(mention.own))
+            bare = structs.replace(mention, own=with_identifiers(mention.own, ()))
             mentions.append(_renamed(bare, given, family))
             labels[mention.key] = str(person)
     return Case(INVENTED, family, mentions, evidence, labels)

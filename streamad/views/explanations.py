@@ -2,6 +2,7 @@
 
 from msgspec import Struct
 
+from streamad.domain.aliases import is_renamed_from
 from streamad.domain.block_state import BlockState
 from streamad.domain.mentions import Mention, Status, status_of
 from streamad.domain.people import REASON
@@ -29,6 +30,7 @@ _REASONS = {
     "rebuilt": "It was placed when its block was rebuilt.",
     "settled": "No author was sure enough on arrival. It was placed when its block was settled.",
     "kept": "Its record was updated, and it kept the author that it had.",
+    "renamed": "Its name was corrected, and it kept the author that it had.",
     "linked": "Its author here was linked to one under another form of the name.",
     "unlinked": "A link to an author under another form of the name was undone.",
     "curator": "A curator's correction, or the undoing of one, left it here.",
@@ -154,7 +156,8 @@ def _correction(store: Store, mention: Mention) -> list[str]:
     for c in reversed(store.corrections.between(last - _CORRECTIONS_SEARCHED + 1, last)):
         in_force = c.kind != "undo" and c.undone_by is None
         if in_force and any(
-            (was.mention.record, was.mention.name) == (mention.record, mention.name)
+            was.mention.record == mention.record
+            and (was.mention.name == mention.name or is_renamed_from([mention], [was.mention]))
             for was in c.before
         ):
             return [f"That was correction {c.number} ({c.kind}), by {c.who} on {c.time[:10]}."]

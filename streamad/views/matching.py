@@ -65,6 +65,7 @@ class Draft:
         self.record, self.own_mentions = fit_to_keep(record), evidence.mentions
         self._stored, self._evidence = engine.lookup, evidence.packed
         self.mentions, self.collection = engine.lookup.mentions, engine.lookup.collection
+        self.holders = engine.lookup.holders
 
     def evidence(self, record_ids: Sequence[str]) -> list[bytes]:
         found = zip(record_ids, self._stored.evidence(record_ids), strict=True)

@@ -5,9 +5,12 @@ from typing import TypeAlias
 
 from more_itertools import chunked
 
+from streamad.domain.aliases import is_renamed_from
 from streamad.domain.mentions import Mention, Status, status_of
+from streamad.domain.revisions import match_mentions
 from streamad.errors import NotFoundError
 from streamad.store import Store
+from streamad.store.corrections import MentionBefore
 from streamad.store.keys import ALL_SHARDS
 from streamad.store.records import RecordHead
 
@@ -83,3 +86,31 @@ def locate(store: Store, record_id: str, position: int) -> tuple[str, Mention]:
             if mention.position == position:
                 return focus, mention
     raise NotFoundError(f"record {record_id!r} is still on its way to its block; try again shortly")
+
+
+def present_mentions(
+    store: Store, before: Sequence[MentionBefore]
+) -> list[tuple[MentionBefore, MentionBefore]]:
+    """Each of these mentions that is still live, then and now.
+
+    Its record may have been updated since, and its name corrected into another block.
+    """
+    by_record: dict[str, dict[Mention, MentionBefore]] = {}
+    for was in before:
+        by_record.setdefault(was.mention.record, {})[was.mention] = was
+    entries = store.blocks.entries((was.block, was.mention.record) for was in before)
+    found: dict[MentionBefore, MentionBefore] = {}
+    for (focus, record), entry in entries.items():
+        old = {m: was for m, was in by_record[record].items() if was.block == focus}
+        matched = match_mentions(list(old), entry.mentions)
+        for now in entry.mentions:
+            if now.position in matched:
+                found[old[matched[now.position]]] = MentionBefore(focus, now)
+    heads = store.records.heads(was.mention.record for was in before if was not in found)
+    entries = store.blocks.entries((f, r) for r, head in heads.items() for f in head.blocks if f)
+    for (focus, record), entry in entries.items():
+        for now in entry.mentions:
+            for old_mention, was in by_record[record].items():
+                if was not in found and is_renamed_from([now], [old_mention]):
+                    found[was] = MentionBefore(focus, now)
+    return [(was, found[was]) for was in before if was in found]

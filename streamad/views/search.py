@@ -7,8 +7,8 @@ from string import ascii_uppercase
 from msgspec import Struct
 
 from streamad.domain.mentions import Mention
+from streamad.domain.packed_evidence import pack_own
 from streamad.evidence.identifiers import orcid_identifier, orcid_of
-from streamad.evidence.packing import pack_own
 from streamad.names import Name, compatible, fold, parse_name
 from streamad.store import Store
 from streamad.views.authors import AuthorCard, author_cards

@@ -4,9 +4,9 @@ from random import Random
 import numpy as np
 import pytest
 
+from streamad.domain.packed_evidence import EMAIL, SAME_PAPER, kind_of, own_identifiers
 from streamad.evidence import extract_evidence, orcid_of
 from streamad.evidence.extraction import slots_with_several_people
-from streamad.evidence.packing import EMAIL, SAME_PAPER, kind_of, own_identifiers
 from streamad.evidence.words import hashes
 from streamad.records import Record, Slot
 from tests.support.scholars import ORCIDS, model, person, word

@@ -55,5 +55,5 @@ def test_more_shared_evidence_never_lowers_the_score():
 
 def test_the_background_knows_common_names_from_rare_ones():
     names = ("Wei Wang", "David Brown", "Ottoline Brackenfurth")
-    first, second, third = (model().background.commonness(parse_name(n)).namesakes for n in names)
+    first, second, third = (model().background.namesakes(parse_name(n)) for n in names)
     assert first > second > third

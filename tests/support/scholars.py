@@ -9,7 +9,7 @@ from streamad.domain.blocks import Block
 from streamad.evidence import extract_evidence
 from streamad.methods.profile import ProfileMethod
 from streamad.model import load_model
-from streamad.model.collection import CollectionCounts
+from streamad.model.background import CollectionCounts
 from streamad.names import parse_name
 from streamad.records import Record, Slot
 
@@ -59,6 +59,9 @@ class Shelf:
 
     def collection(self):
         return NO_COUNTS
+
+    def holders(self, identifiers):
+        return {}
 
     def records(self, record_ids):
         return [self.by_id[record] for record in record_ids]

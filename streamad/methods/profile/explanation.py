@@ -8,15 +8,16 @@ from msgspec.structs import replace
 
 from streamad.domain.blocks import Block
 from streamad.domain.mentions import Mention
-from streamad.evidence.packing import Field
+from streamad.domain.packed_evidence import FIELD_SHIFT, Field, own_tokens, record_token_bytes
 from streamad.evidence.spelling import spelled_tokens
 from streamad.methods.profile.kernel.clusters import Clusters, build_clusters
 from streamad.methods.profile.kernel.features import FEATURES, pair_features
 from streamad.methods.profile.kernel.scoring import DIFFERENT_ORCIDS
-from streamad.methods.profile.kernel.seeds import MUST_LINK_REASONS, must_link
+from streamad.methods.profile.kernel.seeds import MUST_LINK_REASONS, Seed, must_link
 from streamad.methods.profile.online.retrieval import retrieve
 from streamad.methods.protocol import RecordLookup
 from streamad.model import Model
+from streamad.model.background import Background, Tokens
 from streamad.model.scorer import Floats, Scorer, probability
 from streamad.names import compatible, fullest
 
@@ -38,7 +39,8 @@ class Candidate(Struct, frozen=True):
     ``effects`` are in log odds, and add up to those of ``score``: first ``prior`` (the name, sizes
     and years, with nothing shared), then each field as it is added. ``shared`` has the words behind
     each field. A ``rule`` is repeat, orcid, email or same_paper (joins); pin, barred, same_record
-    or name (keeps apart); or different_orcids (weighs against).
+    or name (keeps apart); or different_orcids (weighs against). ``discounted`` has the shared
+    words that count for little or nothing, because they are common in this collection.
     """
 
     author_id: str
@@ -48,6 +50,7 @@ class Candidate(Struct, frozen=True):
     effects: dict[str, float]
     shared: dict[str, list[str]]
     rule: str | None = None
+    discounted: dict[str, list[str]] = {}
 
 
 class Explanation(Struct, frozen=True):
@@ -67,7 +70,7 @@ def explain_mention(
     for member in block:
         if member.key != mention.key:
             rest.add(member)
-    (candidates,), evidence = retrieve([(rest, [mention])], lookup.evidence, model.background)
+    (candidates,), evidence = retrieve([(rest, [mention])], lookup, model.background)
     (seed,), authors = candidates.newcomers, candidates.authors
     own = candidates.author_index.authors.get(mention.author or "")
     if own and own not in authors:
@@ -92,6 +95,9 @@ def explain_mention(
             seed.constraints.conflict(other.constraints),
             MUST_LINK_REASONS.get(must_link(seed, other)),
         )
+        if conflict == "pin" and not other.constraints.pinned_names:
+            # That author is fixed only for the comparison; no curator pinned it.
+            conflict = seed.constraints.conflict(other.constraints._replace(fixed_author=None))
         if not rule and seed.constraints.orcids_differ(other.constraints):
             rule, effects["orcid"] = "different_orcids", DIFFERENT_ORCIDS
         score = float(probability(np.array(sum(effects.values()), np.float32)))
@@ -103,6 +109,7 @@ def explain_mention(
             {field: round(effect, 3) for field, effect in effects.items()},
             _shared(clusters, int(rows[0]), int(theirs[index]), words),
             conflict or rule,
+            _spelled(_discounted(seed, other, evidence, model.background), words),
         )
     author = found.pop(own) if own else None
     ranked = sorted(found.values(), key=lambda c: (-c.score, -sum(c.effects.values())))
@@ -132,9 +139,29 @@ def _shared(clusters: Clusters, a: int, b: int, words: dict[int, str]) -> dict[s
         *(matrix.indices[matrix.indptr[r] : matrix.indptr[r + 1]] for r in (a, b))
     )
     both = both[np.argsort(-columns.rarity[both], kind="stable")]
-    shared = {}
+    return _spelled(columns.token[both], words)
+
+
+def _discounted(a: Seed, b: Seed, evidence: dict[str, bytes], background: Background) -> Tokens:
+    """The tokens that two seeds share, and that are common in this collection."""
+    ours, theirs = (
+        np.frombuffer(
+            b"".join(
+                [record_token_bytes(evidence[m.record]) + own_tokens(m.own) for m in seed.sample]
+            ),
+            "<u4",
+        )
+        for seed in (a, b)
+    )
+    shared = np.intersect1d(ours, theirs)
+    return shared[background.is_discounted(shared)]
+
+
+def _spelled(tokens: Tokens, words: dict[int, str]) -> dict[str, list[str]]:
+    """The first few words behind these tokens, under each field's label."""
+    spelled = {}
     for label, fields in _FIELDS.items():
-        tokens = columns.token[both[np.isin(columns.field[both], fields)]].tolist()
-        if found := list(dict.fromkeys(words[token] for token in tokens if token in words)):
-            shared[label] = found[:_WORDS]
-    return shared
+        chosen = tokens[np.isin(tokens >> FIELD_SHIFT, fields)].tolist()
+        if found := list(dict.fromkeys(words[token] for token in chosen if token in words)):
+            spelled[label] = found[:_WORDS]
+    return spelled

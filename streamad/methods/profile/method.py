@@ -11,6 +11,7 @@ from streamad.domain.decisions import Cluster, Match, Placed
 from streamad.domain.mentions import Mention
 from streamad.errors import UsageError
 from streamad.methods.profile.comparison import compare_groups
+from streamad.methods.profile.doubts import add_stray_orcids, doubted_identifiers
 from streamad.methods.profile.explanation import Explanation, explain_mention
 from streamad.methods.profile.kernel.clusters import BlockInput, build_clusters
 from streamad.methods.profile.kernel.features import FEATURES
@@ -30,16 +31,16 @@ class ProfileMethod:
     links_blocks = True
 
     def __init__(self, model: Model, threshold: float = 0.5) -> None:
-        if model.scorer.features != FEATURES:
+        if not set(model.scorer.features) <= set(FEATURES):
             raise UsageError("the model was fitted by another version of streamad; train it again")
-        self._model = self._adapted = model
+        self._model = self._adapted = replace(model, scorer=model.scorer.reading(FEATURES))
         self._least = log(threshold / (1 - threshold))
 
     def assign(
         self, arrivals: Sequence[tuple[Block, Sequence[Mention]]], lookup: RecordLookup
     ) -> list[list[Match]]:
         model = self._model_for(lookup)
-        blocks, evidence = retrieve(arrivals, lookup.evidence, model.background)
+        blocks, evidence = retrieve(arrivals, lookup, model.background)
         scores = score_shortlists(blocks, evidence, lookup.evidence, model)
         answers = []
         for candidates, odds, (_, mentions) in zip(blocks, scores, arrivals, strict=True):
@@ -52,10 +53,11 @@ class ProfileMethod:
         warm_up(blocks, lookup.evidence)
 
     def rebuild(self, blocks: Sequence[Block], lookup: RecordLookup) -> list[list[Cluster]]:
-        inputs = [
-            BlockInput(join_seeds(mention_seeds(block))) for block in blocks if block.size > 1
-        ]
-        found = iter(self._cluster(inputs, {}, lookup))
+        shared = [block for block in blocks if block.size > 1]
+        doubts = doubted_identifiers((mention for block in shared for mention in block), lookup)
+        evidence = add_stray_orcids(doubts, shared, lookup, self._model_for(lookup).background)
+        inputs = [BlockInput(join_seeds(mention_seeds(block, doubts))) for block in shared]
+        found = iter(self._cluster(inputs, evidence, lookup))
         return [
             [cluster for _, cluster in next(found)]
             if block.size > 1
@@ -67,7 +69,7 @@ class ProfileMethod:
         self, blocks: Sequence[Block], lookup: RecordLookup
     ) -> list[list[tuple[str | None, Cluster]]]:
         parked = [(block, list(block.parked.values())) for block in blocks]
-        found, evidence = retrieve(parked, lookup.evidence, self._model_for(lookup).background)
+        found, evidence = retrieve(parked, lookup, self._model_for(lookup).background)
         block_inputs = [
             c.block_input(join_seeds([*c.authors.values(), *c.newcomers])) for c in found
         ]
@@ -77,7 +79,7 @@ class ProfileMethod:
         self, pairs: Sequence[tuple[Sequence[Mention], Sequence[Mention]]], lookup: RecordLookup
     ) -> list[float]:
         """The probability that two groups of mentions, of any blocks, are one person."""
-        return compare_groups(pairs, lookup.evidence, self._model_for(lookup))
+        return compare_groups(pairs, lookup, self._model_for(lookup))
 
     def explain(self, mention: Mention, block: Block, lookup: RecordLookup) -> Explanation:
         """How the mention compares, now, with the rest of its author and with the runners-up."""

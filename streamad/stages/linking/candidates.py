@@ -15,6 +15,7 @@ from streamad.domain.block_state import BlockState
 from streamad.domain.mentions import Mention, names_of
 from streamad.evidence import orcid_of
 from streamad.names import Name, NameIndex, is_swap_of, parse_name, swapped_block
+from streamad.stages.linking.copies import pairs_from_copies
 from streamad.stages.linking.shortlist import FEW, shortlists
 from streamad.store import Store
 from streamad.store.authors import Spelling
@@ -56,6 +57,8 @@ def candidate_pairs(store: Store, jobs: Sequence[LinkJob]) -> set[tuple[str, str
         if (members := state.block.authors.get(author))
     ]
     pairs = _candidates(store, _queries(store, authors)) | _swapped(store, authors)
+    pairs |= _same_block_and_orcid(states, authors)
+    pairs |= pairs_from_copies(store, (author.mentions for author in authors))
     return {(min(pair), max(pair)) for pair in pairs if pair[0] != pair[1]}
 
 
@@ -174,6 +177,20 @@ def _swapped(store: Store, authors: list[_Author]) -> set[tuple[str, str]]:
         for author, name, block in searches
         if block in by_name and len(others := bearers(name, block)) <= FEW
         for other in others
+    }
+
+
+def _same_block_and_orcid(
+    states: dict[str, BlockState], authors: list[_Author]
+) -> set[tuple[str, str]]:
+    """Pair each author with those of its own block that have its ORCID, as under another name."""
+    having = [(author, found) for author in authors if (found := orcids(author.mentions))]
+    holders = {f: _authors_by(orcids, states[f]) for f in {author.block for author, _ in having}}
+    return {
+        (author.id, other)
+        for author, found in having
+        for orcid in found
+        for other in holders[author.block].get(orcid, ())
     }
 
 

@@ -9,7 +9,7 @@ from collections import Counter
 from collections.abc import Collection, Hashable, Mapping
 
 from streamad.domain.mentions import Mention
-from streamad.evidence.packing import own_identifiers
+from streamad.domain.packed_evidence import own_identifiers
 from streamad.store import Store
 
 FEW = 6

@@ -1,4 +1,4 @@
-"""Link jobs: give one id to authors of different blocks that are one person, and undo that."""
+"""Link jobs: give one id to authors under different names that are one person, and undo that."""
 
 from collections.abc import Callable, Sequence
 from functools import partial
@@ -6,6 +6,7 @@ from typing import NamedTuple, TypeAlias
 
 from more_itertools import chunked
 
+from streamad.domain.aliases import aliases_between
 from streamad.domain.constraints import conflict_across_blocks
 from streamad.domain.edits import Edit
 from streamad.domain.mentions import Mention
@@ -18,7 +19,7 @@ from streamad.stages.linking.authors import (
     register_links,
     relabel,
 )
-from streamad.stages.linking.candidates import candidate_pairs, orcids
+from streamad.stages.linking.candidates import candidate_pairs
 from streamad.stages.linking.reconcile import reconcile
 from streamad.store import Store
 from streamad.store.schedule import LinkJob
@@ -26,7 +27,6 @@ from streamad.store.schedule import LinkJob
 # The gap between the two keeps a borderline link from coming and going.
 LINK_FROM = 0.85
 _UNLINK_BELOW = 0.3
-_SAME_ORCID = 0.99
 _PAIRS_AT_ONCE = 200
 
 _Pair: TypeAlias = tuple[list[Mention], list[Mention]]
@@ -56,22 +56,14 @@ def link(engine: Engine, jobs: Sequence[LinkJob]) -> list[OutboxEntry]:
 
 
 def _scores(engine: Engine, pairs: Sequence[_Pair]) -> list[float]:
-    scores = [
-        score
-        for some in chunked(pairs, _PAIRS_AT_ONCE)
-        for score in engine.profiles.compare(some, engine.lookup)
-    ]
-    return [
-        max(score, _SAME_ORCID) if (ours := orcids(a)) and ours & orcids(b) else score
-        for score, (a, b) in zip(scores, pairs, strict=True)
-    ]
+    batches = chunked(pairs, _PAIRS_AT_ONCE)
+    return [score for some in batches for score in engine.profiles.compare(some, engine.lookup)]
 
 
 def _choose(store: Store, pairs: set[tuple[str, str]], score_all: _Score) -> list[_Link]:
     """The links to make among these pairs of ids, the surest first."""
     authors = load_linked_authors(store, {author for pair in pairs for author in pair})
     mentions = {author.home: author.mentions for author in authors.values()}
-    # Two authors that meet in a block have been told apart there.
     apart = [
         (a, b)
         for first, second in pairs
@@ -79,7 +71,7 @@ def _choose(store: Store, pairs: set[tuple[str, str]], score_all: _Score) -> lis
         and (b := authors.get(second))
         and a.parts
         and b.parts
-        and a.parts.keys().isdisjoint(b.parts)
+        and _never_compared(a, b)
     ]
     scores = score_all([(mentions[a.home], mentions[b.home]) for a, b in apart])
     strong = [found for found in zip(scores, apart, strict=True) if found[0] >= LINK_FROM]
@@ -95,13 +87,33 @@ def _choose(store: Store, pairs: set[tuple[str, str]], score_all: _Score) -> lis
         if (
             _can_join(joiner)
             and joined.isdisjoint((target.home.author, joiner.home.author))
-            and target.parts.keys().isdisjoint(joiner.parts)
+            and _never_compared(target, joiner)
             and not conflict_across_blocks(target.mentions, joiner.mentions)
         ):
             links.append(_Link(target, joiner, score))
             joined.add(joiner.home.author)
-            grown[target.home.author] = LinkedAuthor(target.home, target.parts | joiner.parts)
+            grown[target.home.author] = _together(target, joiner)
     return links
+
+
+def _never_compared(a: LinkedAuthor, b: LinkedAuthor) -> bool:
+    """Whether no rebuild could have joined the two: they share no block, or need an alias."""
+    return a.parts.keys().isdisjoint(b.parts) or bool(aliases_between(a.mentions, b.mentions))
+
+
+def _together(target: LinkedAuthor, joiner: LinkedAuthor) -> LinkedAuthor:
+    parts = {
+        f: [*target.parts.get(f, ()), *joiner.parts.get(f, ())] for f in target.parts | joiner.parts
+    }
+    return LinkedAuthor(target.home, parts)
+
+
+def _may_share_block(edit: Edit, target: str, joiner: str) -> bool:
+    """Whether the joiner can take the target's id, should the target have mentions here too."""
+    if target not in edit.block.authors:
+        return True
+    ours, theirs = (list(edit.block.authors[author].values()) for author in (target, joiner))
+    return bool(aliases_between(ours, theirs)) and not edit.state.conflict(target, theirs)
 
 
 def _can_join(author: LinkedAuthor) -> bool:
@@ -127,7 +139,7 @@ def _join(editor: BlockEditor, links: list[_Link]) -> list[OutboxEntry]:
                 if (
                     _is_unpinned(edit, author)
                     and author not in edit.meta.linked_blocks
-                    and target.home.author not in edit.block.authors
+                    and _may_share_block(edit, target.home.author, author)
                 ):
                     relabel(edit, author, edit.use(target.home), score, "linked")
                     # Together they may now be recognised under a third name.

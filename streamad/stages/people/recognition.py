@@ -4,9 +4,9 @@ from collections.abc import Callable, Sequence
 from typing import TYPE_CHECKING, NamedTuple
 
 from streamad.domain.mentions import Mention, names_of
+from streamad.domain.packed_evidence import own_tokens
 from streamad.domain.people import Listing, Person, Place
 from streamad.evidence.identifiers import orcid_of
-from streamad.evidence.packing import own_tokens
 from streamad.names import compatible
 from streamad.stages.people.survey import Survey, place_of
 

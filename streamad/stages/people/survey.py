@@ -5,9 +5,9 @@ from typing import NamedTuple
 
 from streamad.domain.constraints import Constraints
 from streamad.domain.mentions import Mention
+from streamad.domain.packed_evidence import ORCID, kind_of, own_identifiers
 from streamad.domain.people import Claim, Listing, Person, Place
 from streamad.evidence.identifiers import paper_identifiers
-from streamad.evidence.packing import ORCID, kind_of, own_identifiers
 from streamad.names import Name, compatible, parse_name
 from streamad.records import Record
 from streamad.store import Store

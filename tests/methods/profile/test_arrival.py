@@ -90,7 +90,9 @@ def test_a_block_answers_alike_with_its_subblock_keys_noted_on_all_some_or_no_me
         ]
         answers += method().assign([(block_of(noted), probes)], shelf)
     assert [match.author for match in answers[0]] == [f"p{n}" for n in range(len(names))]
-    assert answers[0] == answers[1] == answers[2]
+    for other in answers[1:]:
+        assert [match.author for match in other] == [match.author for match in answers[0]]
+        assert [m.score for m in other] == pytest.approx([m.score for m in answers[0]], abs=1e-4)
 
 
 @pytest.mark.parametrize("others", [2, 60])

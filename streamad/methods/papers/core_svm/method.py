@@ -8,8 +8,8 @@ from scipy.special import expit
 from sklearn.linear_model import LogisticRegression
 from sklearn.svm import LinearSVC
 
+from streamad.domain.packed_evidence import EMAIL, kind_of, own_identifiers
 from streamad.evidence.identifiers import normal_doi
-from streamad.evidence.packing import EMAIL, kind_of, own_identifiers
 from streamad.methods.accuracy import score_block
 from streamad.methods.papers.adapter import learning, terms
 from streamad.methods.papers.adapter.citations import Citation, Library

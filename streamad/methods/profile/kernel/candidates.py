@@ -3,7 +3,7 @@
 import numpy as np
 from scipy.sparse import csc_array, csr_array
 
-from streamad.evidence.packing import Field
+from streamad.domain.packed_evidence import Field
 from streamad.methods.profile.kernel.arrays import Flags, Ints, distinct, place_in_run, run_starts
 from streamad.methods.profile.kernel.clusters import Clusters
 from streamad.methods.profile.kernel.profiles import FIELDS
@@ -130,7 +130,7 @@ def _largest(clusters: Clusters) -> list[tuple[Ints, Ints]]:
 
 
 def _with_many_named(clusters: Clusters) -> list[tuple[Ints, Ints]]:
-    """A cluster in which a curator joined conflicting names, with every other of its group."""
+    """A cluster of conflicting names, with every other of its group."""
     group, found = clusters.group, []
     for row in np.flatnonzero(clusters.many_named).tolist():
         others = np.flatnonzero(group == group[row])

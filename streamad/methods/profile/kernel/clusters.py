@@ -14,7 +14,7 @@ from streamad.methods.profile.kernel.arrays import Flags, Ints
 from streamad.methods.profile.kernel.name_table import NameTable
 from streamad.methods.profile.kernel.profiles import Profiles, read_profiles
 from streamad.methods.profile.kernel.seeds import Seed
-from streamad.model.background import Background
+from streamad.model.background import Background, CollectionCounts
 from streamad.model.scorer import Floats
 from streamad.names import parse_name
 
@@ -53,6 +53,7 @@ class Clusters:
     previous: Ints
     """A number for the author that the cluster had, or -1."""
     constraints: list[Constraints]
+    collection: CollectionCounts
 
     def __len__(self) -> int:
         return len(self.lead)
@@ -68,7 +69,7 @@ class Clusters:
 
     @cached_property
     def many_named(self) -> Flags:
-        """Where a curator has joined conflicting names, so that the lead does not speak for all."""
+        """Where a pin or an alias joins conflicting names, and the lead is only one."""
         found = np.zeros(len(self), bool)
         rows = np.flatnonzero(~self.plain)
         found[rows] = [self.constraints[row].has_conflicting_names for row in rows.tolist()]
@@ -125,6 +126,7 @@ def build_clusters(
         np.array([seed.size for seed in seeds], np.float32),
         np.array([authors.setdefault(seed.previous, len(authors)) for seed in seeds], np.int64),
         [seed.constraints for seed in seeds],
+        background.collection,
     )
     return clusters, rows
 

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 from numpy.typing import NDArray
 
-from streamad.evidence.packing import Field
+from streamad.domain.packed_evidence import Field
 from streamad.methods.profile.kernel import profiles as columns
 from streamad.methods.profile.kernel.arrays import Ints, ranges
 from streamad.methods.profile.kernel.clusters import Clusters
@@ -27,6 +27,7 @@ _LISTED = (
     Field.KEYWORD,
 )
 _COHERENT = (Field.COAUTHOR, Field.TEXT, Field.VENUE, Field.AFFILIATION)
+_PLACES = [columns.FIRST, columns.LAST, columns.LOG_AUTHORS]
 _SIDE = (
     "size",
     "single",
@@ -34,6 +35,10 @@ _SIDE = (
     "kin_mentions",
     "kin_clusters",
     "authors",
+    "prominence",
+    "first_author",
+    "last_author",
+    "years",
     *(f"{field.name.lower()}_tokens" for field in _LISTED),
     *(f"{field.name.lower()}_coherence" for field in _COHERENT),
     *NAME_FEATURES,
@@ -41,19 +46,25 @@ _SIDE = (
 # These names are stored in model files. There, "kin" are the clusters that share a name's form.
 FEATURES = (
     *(f"{field.name.lower()}.{measure}" for measure in _MEASURES for field in Field),
+    "coauthor.regions",
     *(f"{side}.{feature}" for side in ("small", "large") for feature in _SIDE),
     *(f"name.{feature}" for feature in AGREEMENT_FEATURES),
     "block.kins",
+    "collection.groups",
+    "place.first",
+    "place.last",
+    "place.authors",
     "year.known",
     "year.gap",
     "year.distance",
 )
-SHARED = len(_MEASURES) * FIELDS
+SHARED = len(_MEASURES) * FIELDS + 1
 """The first so many features measure shared evidence. More of it never lowers a score."""
 
 _CHUNK = 8192
 # Beyond these, more of the same says nothing new, and would leave the range seen in training.
 _MAX_SIZE, _MAX_FORM_COUNT, _MAX_YEARS = 300, 400, 50
+_MAX_GROUPS, _LEAST_PROMINENCE = 500, 1e-4
 
 
 def pair_features(clusters: Clusters, a: Ints, b: Ints, agreement: Floats) -> Iterator[Floats]:
@@ -65,6 +76,9 @@ def pair_features(clusters: Clusters, a: Ints, b: Ints, agreement: Floats) -> It
     ]
     norms = 1 / np.sqrt(np.maximum(profiles.squares, 1e-6))
     shares = 1 / np.maximum(totals[:, columns.PRESENT], 1)
+    regions = totals[:, columns.REGIONS]
+    regions = np.sqrt(regions / np.maximum(regions.sum(axis=1, keepdims=True), 1e-3))
+    places = totals[:, _PLACES] / totals[:, [columns.SAMPLED]]
     dated = totals[:, columns.DATED] > 0
     year = totals[:, columns.YEARS] / np.maximum(totals[:, columns.DATED], 1)
     first, last = profiles.span[:, 0], -profiles.span[:, 1]
@@ -83,12 +97,19 @@ def pair_features(clusters: Clusters, a: Ints, b: Ints, agreement: Floats) -> It
                 np.log1p(mass),
                 np.log1p(exclusive),
                 cover * norm * norm,
+                (regions.take(small, axis=0) * regions.take(large, axis=0)).sum(axis=1)[:, None],
                 sides.take(small, axis=0),
                 sides.take(large, axis=0),
                 agreement[start : start + _CHUNK],
                 np.stack(
                     [
                         forms[small],
+                        np.full(
+                            len(small),
+                            np.log(min(clusters.collection.scale.groups, _MAX_GROUPS)),
+                            np.float32,
+                        ),
+                        *abs(places[small] - places[large]).T,
                         known,
                         known * np.log1p(np.clip(gap, 0, _MAX_YEARS)),
                         known * np.log1p(np.minimum(abs(year[small] - year[large]), _MAX_YEARS)),
@@ -151,6 +172,9 @@ def _sides(clusters: Clusters) -> Floats:
             np.log(mentions / excess),
             np.log(np.maximum(rivals / excess, 1)),
             np.minimum(totals[:, columns.LOG_AUTHORS] / sampled, 6),
+            np.log(np.clip(mentions / clusters.collection.scale.records, _LEAST_PROMINENCE, 1)),
+            totals[:, [columns.FIRST, columns.LAST]] / sampled[:, None],
+            np.log1p(np.clip(-clusters.profiles.span.sum(axis=1), 0, _MAX_YEARS)),
             np.log1p(totals[:, columns.TOKENS][:, _LISTED] / sampled[:, None]),
             np.sqrt(coherence) * (present > 1),
             clusters.name_table.features[clusters.lead],

@@ -15,6 +15,7 @@ from msgspec.msgpack import encode
 from streamad.methods.profile.kernel.arrays import Flags, Ints
 from streamad.methods.profile.kernel.disjoint_sets import root_of
 from streamad.model.background import Background
+from streamad.model.names import COMMONNESS_FEATURES
 from streamad.model.scorer import Floats
 from streamad.names import (
     AGREEMENT_FEATURES,
@@ -25,7 +26,7 @@ from streamad.names import (
     lacks_given_name,
 )
 
-NAME_FEATURES = ("family", "given", "namesakes", "initials_only", "given_parts", "east_asian")
+NAME_FEATURES = (*COMMONNESS_FEATURES, "initials_only", "given_parts", "east_asian")
 _INCOMPATIBLE = (0.0,) * (1 + len(AGREEMENT_FEATURES))
 
 
@@ -72,8 +73,10 @@ class NameTable:
         table = np.array(rows, np.int32).reshape(-1, 7).T.copy()
         self.block, self.group, self.subblock, self.form, lacking, self.middle, self.rank = table
         self.lacks_given: Flags = lacking > 0
-        described = [_describe(name, background) for name in self.names]
-        self.features = np.array(described, np.float32).reshape(-1, len(NAME_FEATURES))
+        shapes = [(n.initials_only, min(len(n.given), 3), n.east_asian) for n in self.names]
+        self.features: Floats = np.hstack(
+            [background.names.describe(self.names), np.array(shapes, np.float32).reshape(-1, 3)]
+        )
         self._pairs: dict[int, tuple[float, ...]] = {}
 
     def agree(self, a: Ints, b: Ints) -> tuple[Flags, Floats]:
@@ -98,11 +101,6 @@ def fullness(name: Name) -> tuple[bool, int, int, str, bytes]:
     details = name.generation, name.born, name.died, name.native, name.readings
     rest = encode(details, order="deterministic")
     return name.initials_only, -len(name.given), -len(name.full), name.full, rest
-
-
-def _describe(name: Name, background: Background) -> tuple[float, ...]:
-    parts = min(len(name.given), 3)
-    return *background.commonness(name), name.initials_only, parts, name.east_asian
 
 
 def _subblocks(names: Iterable[Name]) -> list[list[Name]]:

@@ -15,20 +15,28 @@ from numpy.typing import NDArray
 from scipy.sparse import coo_array, csc_array, csr_array
 
 from streamad.domain.mentions import Mention
-from streamad.evidence.packing import FIELD_SHIFT, NO_EVIDENCE, Field, own_tokens, split_header
+from streamad.domain.packed_evidence import (
+    FIELD_SHIFT,
+    NO_EVIDENCE,
+    Field,
+    own_tokens,
+    split_header,
+)
 from streamad.methods.profile.kernel.arrays import Flags, Ints, bounds, run_starts
 from streamad.model.background import Background
 from streamad.model.scorer import Floats
 
 FIELDS = len(Field)
 
-# The columns of ``totals``: the mentions read, and their sums of log author counts, of known years
-# and of those years; then by field, the mentions that have it, its tokens, and the squared weight
-# of the tokens that have no column.
-SAMPLED, LOG_AUTHORS, DATED, YEARS = range(4)
-PRESENT = slice(4, 4 + FIELDS)
-TOKENS = slice(4 + FIELDS, 4 + 2 * FIELDS)
-UNSHARED = slice(4 + 2 * FIELDS, 4 + 3 * FIELDS)
+# The columns of ``totals``, each a sum over a row's mentions: their number; the logarithm of the
+# author count; first and last authorships; known years, and those years. Then by field: mentions
+# that have it, its tokens, and the squared weight of the tokens that have no column.
+# Last, the coauthors' surnames by region.
+SAMPLED, LOG_AUTHORS, FIRST, LAST, DATED, YEARS = range(6)
+PRESENT = slice(6, 6 + FIELDS)
+TOKENS = slice(PRESENT.stop, PRESENT.stop + FIELDS)
+UNSHARED = slice(TOKENS.stop, TOKENS.stop + FIELDS)
+REGIONS = slice(UNSHARED.stop, None)
 _YEAR_ZERO = 2000
 _NO_YEAR = 9999
 _FIRST_AFTER_COAUTHORS = (Field.COAUTHOR_NAME + 1) << FIELD_SHIFT
@@ -98,7 +106,11 @@ def read_profiles(
     cell += np.repeat(field, spread)
     squares = _sums(cell, weight * weight, count)
     weight /= np.sqrt(squares).take(cell)
-    totals = np.zeros((count, UNSHARED.stop), np.float32)
+    regions = _coauthor_regions(columns, spread, rows, count, background)
+    totals = np.zeros((count, UNSHARED.stop + regions.shape[1]), np.float32)
+    totals[:, REGIONS] = regions
+    position = np.array([mention.position for mention in mentions])
+    totals[:, FIRST], totals[:, LAST] = position == 0, (position > 0) & (position + 1 >= authors)
     totals[:, SAMPLED], totals[:, LOG_AUTHORS] = 1, np.log(np.maximum(authors, 1))
     totals[:, DATED] = dated = year > 0
     totals[:, YEARS] = years = (year.astype(np.float32) - _YEAR_ZERO) * dated
@@ -118,6 +130,18 @@ def read_profiles(
         shape=(count, int(shared.sum())),
     )
     return _merge(matrix, columns.select(shared), totals, span, owner)
+
+
+def _coauthor_regions(
+    columns: Columns, spread: Ints, rows: Ints, count: int, background: Background
+) -> Floats:
+    """For each mention, its coauthors' surnames by region. A long list counts for little more."""
+    width = int(columns.field.searchsorted(Field.COAUTHOR, "right"))  # They are the first columns.
+    starts = bounds(spread[:width])
+    has = csc_array((np.ones(starts[-1], np.float32), rows[: starts[-1]], starts), (count, width))
+    sums: Floats = has @ background.world_names.regions_of(columns.token[:width])
+    sums /= np.sqrt(np.maximum(sums.sum(axis=1, keepdims=True), 1))
+    return sums
 
 
 def _by_token(

@@ -9,7 +9,7 @@ from streamad.methods.profile.kernel.clusters import Clusters
 from streamad.methods.profile.kernel.features import pair_features
 from streamad.model.scorer import Floats, Scorer
 
-DIFFERENT_ORCIDS = -10.0
+DIFFERENT_ORCIDS = -8.0
 """Added to the log odds. Only overwhelming evidence outweighs it: some people have two ORCIDs."""
 
 # Pairs this unlikely merge at no threshold that is in use, so their constraints are not checked.

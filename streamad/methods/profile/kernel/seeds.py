@@ -5,16 +5,17 @@ repeated, or a shared identifier.
 """
 
 from collections import Counter
-from collections.abc import Hashable, Iterable, Sequence
+from collections.abc import Hashable, Iterable, Mapping, Sequence
 from itertools import pairwise
 from operator import attrgetter
 
 from msgspec import Struct
 
+from streamad.domain.aliases import aliases_between, former_name_identifier
 from streamad.domain.constraints import Constraints
-from streamad.domain.mentions import Mention
+from streamad.domain.mentions import Key, Mention
+from streamad.domain.packed_evidence import FORMER_NAME, ORCID, kind_of, own_identifiers
 from streamad.evidence.identifiers import REASONS
-from streamad.evidence.packing import ORCID, kind_of, own_identifiers
 from streamad.methods.profile.kernel.disjoint_sets import root_of
 from streamad.methods.profile.kernel.name_table import fullness
 from streamad.names import Name
@@ -24,6 +25,7 @@ _PIN, _REPEAT = -1, 0
 NO_MUST_LINK = max(REASONS) + 1
 MUST_LINK_REASONS = {_REPEAT: "repeat", **REASONS}
 
+_NO_DOUBTS: Mapping[Key, set[int]] = {}
 _BY_KEY = attrgetter("record", "position")
 # An identifier that many incompatible seeds hold is tried against only the latest so many.
 _MAX_HOLDERS = 50
@@ -55,11 +57,17 @@ def lead_name(constraints: Constraints) -> Name:
     return min(names, key=fullness) if len(names) > 1 else next(iter(names))
 
 
-def mention_seeds(mentions: Iterable[Mention], *, every_slot: bool = False) -> list[Seed]:
+def mention_seeds(
+    mentions: Iterable[Mention],
+    doubts: Mapping[Key, set[int]] = _NO_DOUBTS,
+    *,
+    every_slot: bool = False,
+) -> list[Seed]:
     """A seed for each mention, in an order that does not depend on the one given.
 
     A seed's constraints hold only what another of these seeds could object to, so that most seeds
     of one name share one object. With ``every_slot`` they also hold against existing authors.
+    ``doubts`` has the identifiers of some mentions that are to be disregarded.
     """
     ordered = sorted(mentions, key=_BY_KEY)
     shared_records = {a.record for a, b in pairwise(ordered) if a.record == b.record}
@@ -73,6 +81,8 @@ def mention_seeds(mentions: Iterable[Mention], *, every_slot: bool = False) -> l
             found = plain[printed] = name, Constraints(frozenset((name,)))
         name, constraints = found
         identifiers = own_identifiers(mention.own)
+        if doubts and mention.key in doubts:
+            identifiers = tuple(each for each in identifiers if each not in doubts[mention.key])
         has_orcid = bool(identifiers) and kind_of(identifiers[0]) == ORCID
         contested = every_slot or mention.record in shared_records
         if contested or has_orcid or mention.pinned or mention.barred or mention.author in barred:
@@ -89,7 +99,7 @@ def must_link(a: Seed, b: Seed) -> int:
     if b.constraints.slots and not a.constraints.slots.isdisjoint(b.constraints.slots):
         return _REPEAT
     if b.identifiers and (shared := set(a.identifiers).intersection(b.identifiers)):
-        return kind_of(min(shared))
+        return min(kind_of(min(shared)), NO_MUST_LINK)  # A shared former name joins nothing.
     return NO_MUST_LINK
 
 
@@ -108,6 +118,16 @@ def join_seeds(seeds: list[Seed]) -> list[Seed]:
                 continue
             own = constraints[index]
             host = next((h for h in hosts if kind == _PIN or not constraints[h].conflict(own)), -1)
+            if host < 0 and (previous := seeds[index].previous):
+                # Conflicting names stay together if an alias has already given them one author.
+                for host in (h for h in hosts if seeds[h].previous == previous):
+                    own = own.with_aliases(
+                        aliases_between(_members(parts[host]), _members(parts[index]))
+                    )
+                    if not constraints[host].conflict(own):
+                        break
+                else:
+                    host = -1
             if host < 0:
                 hosts = [*hosts[-_MAX_HOLDERS:], index]
                 continue
@@ -128,8 +148,23 @@ def _must_links(seeds: Sequence[Seed]) -> list[tuple[int, list[int]]]:
             holders.setdefault((_REPEAT, slot), []).append(index)
         if shared:
             for identifier in shared.intersection(seed.identifiers):
-                holders.setdefault((kind_of(identifier), identifier), []).append(index)
+                if kind_of(identifier) != FORMER_NAME:
+                    holders.setdefault((kind_of(identifier), identifier), []).append(index)
+    # An author's corrected mentions stay with each other, and with those of the former name.
+    former = {
+        s.identifiers[-1]
+        for s in seeds
+        if s.identifiers and kind_of(s.identifiers[-1]) == FORMER_NAME
+    }
+    for index, seed in enumerate(seeds if former else ()):
+        if seed.previous:
+            for identifier in former & {*seed.identifiers[-1:], former_name_identifier(seed.lead)}:
+                holders.setdefault((FORMER_NAME, (identifier, seed.previous)), []).append(index)
     return sorted((kind, found) for (kind, _), found in holders.items() if len(found) > 1)
+
+
+def _members(parts: Sequence[Seed]) -> list[Mention]:
+    return [mention for part in parts for mention in part.members]
 
 
 def _repeated(values: list[int]) -> set[int]:
@@ -143,7 +178,7 @@ def _as_one(parts: Sequence[Seed], constraints: Constraints) -> Seed:
         return parts[0]
     previous = Counter(part.previous for part in parts if part.previous).most_common(1)
     return Seed(
-        [mention for part in parts for mention in part.members],
+        _members(parts),
         [mention for part in parts for mention in part.sample],
         sum(part.size for part in parts),
         lead_name(constraints),

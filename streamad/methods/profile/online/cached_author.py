@@ -8,7 +8,7 @@ from msgspec import Struct
 
 from streamad.domain.constraints import Constraints
 from streamad.domain.mentions import Key, Mention
-from streamad.evidence.packing import holds_identifier, orcids_among, own_identifier_bytes
+from streamad.domain.packed_evidence import holds_identifier, orcids_among, own_identifier_bytes
 from streamad.methods.profile.kernel.seeds import Seed, lead_name
 from streamad.names import Name, subblock_keys_of
 
@@ -61,9 +61,12 @@ class CachedAuthor(Struct, eq=False, gc=False):
         if self.size + len(added) != len(members):
             return False
         if added:
+            differ = any(mention.subblock_keys != self.subblock_keys for mention in added)
+            if differ and not Constraints.of(added, ()).accepts_names(self.constraints):
+                return False  # Only all mentions together show the alias that allows this.
             self.size, self._newest = len(members), added[0]
             self._unparsed, self._unsampled = self._unparsed + added, self._unsampled + added
-            if any(mention.subblock_keys != self.subblock_keys for mention in added):
+            if differ:
                 self.subblock_keys = self._keys_of_names()
         return True
 
@@ -114,6 +117,7 @@ class CachedAuthor(Struct, eq=False, gc=False):
             known.barred,
             self._orcids,
             known.pinned_names,
+            known.aliases,
         )
         shared = sorted(filter(self.holds, identifiers))
         return Seed((), sample, self.size, self.lead, constraints, shared)

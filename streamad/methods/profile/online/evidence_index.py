@@ -2,7 +2,7 @@
 
 from collections.abc import Collection, Mapping, Sequence
 
-from streamad.evidence.packing import own_tokens, pack_identifiers, record_token_bytes
+from streamad.domain.packed_evidence import own_tokens, pack_identifiers, record_token_bytes
 from streamad.methods.profile.kernel.seeds import Seed
 from streamad.methods.profile.online.cached_author import CachedAuthor
 from streamad.methods.profile.online.token_index import TokenIndex

@@ -5,10 +5,12 @@ from typing import NamedTuple
 
 from streamad.domain.blocks import Block
 from streamad.domain.mentions import Mention
+from streamad.methods.profile.doubts import Doubts, doubted_identifiers
 from streamad.methods.profile.kernel.clusters import BlockInput, Fetch
 from streamad.methods.profile.kernel.seeds import Seed, join_seeds, mention_seeds
 from streamad.methods.profile.online.author_index import AuthorIndex
 from streamad.methods.profile.online.cached_author import CachedAuthor
+from streamad.methods.protocol import RecordLookup
 from streamad.model.background import Background
 from streamad.names import Name
 
@@ -36,18 +38,21 @@ class _ByName(NamedTuple):
 
 
 def retrieve(
-    arrivals: Sequence[tuple[Block, Sequence[Mention]]], fetch: Fetch, background: Background
+    arrivals: Sequence[tuple[Block, Sequence[Mention]]],
+    lookup: RecordLookup,
+    background: Background,
 ) -> tuple[list[CandidateSet], dict[str, bytes]]:
     """Each block's candidates, and the evidence that scoring them needs, from one fetch."""
+    doubts = doubted_identifiers((m for _, mentions in arrivals for m in mentions), lookup)
     # First by name alone, which tells whose evidence is needed.
-    blocks = [_by_name(block, mentions) for block, mentions in arrivals]
+    blocks = [_by_name(block, mentions, doubts) for block, mentions in arrivals]
     authors: list[CachedAuthor] = []
     records: set[str] = set()
     for block in blocks:
         authors += block.author_index.unindexed.union(*filter(None, block.found.values()))
         if any(found != [] for found in block.found.values()):
             records |= block.records
-    evidence = _fetch_for(authors, records, fetch)
+    evidence = _fetch_for(authors, records, lookup.evidence)
     # Then by evidence, for the names that too many authors have.
     candidate_sets = [_shortlisted(block, evidence, background) for block in blocks]
     cached = {
@@ -70,8 +75,11 @@ def warm_up(blocks: Sequence[Block], fetch: Fetch) -> None:
         index.index_evidence()
 
 
-def _by_name(block: Block, mentions: Sequence[Mention]) -> _ByName:
-    index, newcomers = AuthorIndex.of(block), join_seeds(mention_seeds(mentions, every_slot=True))
+def _by_name(block: Block, mentions: Sequence[Mention], doubts: Doubts) -> _ByName:
+    index, newcomers = (
+        AuthorIndex.of(block),
+        join_seeds(mention_seeds(mentions, doubts, every_slot=True)),
+    )
     found = {name: index.by_name(name) for name in {seed.lead for seed in newcomers}}
     return _ByName(index, newcomers, {mention.record for mention in mentions}, found)
 

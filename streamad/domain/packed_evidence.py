@@ -10,19 +10,20 @@ All is little-endian, and empty bytes mean that nothing is known.
 import struct
 from collections.abc import Collection
 from enum import IntEnum
+from hashlib import blake2b
 from typing import TYPE_CHECKING, Any
 from zlib import crc32
 
 if TYPE_CHECKING:
     from numpy.typing import NDArray
 
-FEATURE_VERSION = 1
+FEATURE_VERSION = 2
 FIELD_SHIFT = 28
 HASH_MASK = (1 << FIELD_SHIFT) - 1
 NO_EVIDENCE = bytes(4)
 
-ORCID, EMAIL, SAME_PAPER = 1, 2, 3
-"""The kinds of identifier, the strongest first."""
+ORCID, EMAIL, SAME_PAPER, FORMER_NAME = 1, 2, 3, 4
+"""The kinds of identifier, in the order in which a mention has them."""
 _KIND_SHIFT = 56
 
 
@@ -61,6 +62,16 @@ def record_token_bytes(packed: bytes) -> bytes:
     return packed[len(NO_EVIDENCE) :]
 
 
+def with_record_tokens(packed: bytes, tokens: bytes) -> bytes:
+    """A record's evidence, with these packed tokens in place of its own."""
+    return packed[: len(NO_EVIDENCE)] + tokens
+
+
+def unpack_header(packed: bytes) -> tuple[int, ...]:
+    """The year (or 0) and the author count in a record's evidence."""
+    return struct.unpack_from("<HH", packed)
+
+
 def split_header(headers: "NDArray[Any]") -> "tuple[NDArray[Any], NDArray[Any]]":
     """The years and the author counts in the first 32 bits of some records' evidence."""
     return headers & 0xFFFF, headers >> 16
@@ -69,6 +80,13 @@ def split_header(headers: "NDArray[Any]") -> "tuple[NDArray[Any], NDArray[Any]]"
 def own_identifiers(own: bytes) -> tuple[int, ...]:
     """The identifiers in a mention's own evidence. An ORCID comes first."""
     return struct.unpack_from(f"<{own[0]}Q", own, 1) if own else ()
+
+
+def personal_identifiers(own: bytes) -> list[int]:
+    """The ORCID and the e-mail addresses in a mention's own evidence."""
+    if not (own and own[0] and own[8] <= EMAIL):  # Most have none, as the first one's kind shows.
+        return []
+    return [each for each in own_identifiers(own) if kind_of(each) <= EMAIL]
 
 
 def own_identifier_bytes(own: bytes) -> bytes:
@@ -91,8 +109,18 @@ def with_identifiers(own: bytes, identifiers: Collection[int]) -> bytes:
     return bytes((len(identifiers),)) + pack_identifiers(identifiers) + own_tokens(own)
 
 
+def with_own_tokens(own: bytes, tokens: bytes) -> bytes:
+    """A mention's own evidence, with these packed tokens in place of its own."""
+    return (own[:1] or b"\0") + own_identifier_bytes(own) + tokens
+
+
 def identifier(kind: int, value: int) -> int:
     return kind << _KIND_SHIFT | value
+
+
+def hashed_identifier(kind: int, text: str) -> int:
+    digest = blake2b(text.encode(errors="replace"), digest_size=7).digest()
+    return identifier(kind, int.from_bytes(digest, "little"))
 
 
 def kind_of(identifier: int) -> int:

@@ -1,0 +1,75 @@
+"""Cases as in other collections: a smaller one, a foreign one, or a list of their own."""
+
+from dataclasses import replace
+from functools import lru_cache
+
+import numpy as np
+from msgspec import structs
+
+from streamad.domain.packed_evidence import (
+    FIELD_SHIFT,
+    Field,
+    own_tokens,
+    record_token_bytes,
+    with_own_tokens,
+    with_record_tokens,
+)
+from streamad.model.background import CollectionCounts, Tokens
+from streamad.model.collection import Sample
+from streamad.training.cases import Case
+
+_WORDS = (Field.TITLE, Field.TEXT, Field.VENUE, Field.AFFILIATION, Field.KEYWORD)
+_SCRAMBLE = np.uint32(0x5A5A5A5)
+
+
+def in_smaller_collection(case: Case, share: float) -> Case:
+    """The case with the counts that about this share of its collection would give."""
+    if case.sample is None or share > 0.7:
+        return case
+    # Only a few sizes, so that many cases share their counts.
+    return replace(case, counts=_thinned(case.sample, round(np.log(share) / np.log(3))))
+
+
+def in_another_language(case: Case) -> Case:
+    """The case with words that only its collection's counts know."""
+    evidence = {
+        record: with_record_tokens(packed, _foreign_bytes(record_token_bytes(packed)))
+        for record, packed in case.evidence.items()
+    }
+    mentions = [
+        structs.replace(m, own=with_own_tokens(m.own, _foreign_bytes(own_tokens(m.own))))
+        for m in case.mentions
+    ]
+    return replace(case, mentions=mentions, evidence=evidence, counts=_foreign_counts(case.counts))
+
+
+def on_its_own(case: Case) -> Case:
+    """The case as the whole collection, as when a user gives one name's papers or one person's."""
+    return replace(case, counts=_own_list(max(len(case.mentions), 1).bit_length()), sample=None)
+
+
+@lru_cache(maxsize=128)
+def _thinned(sample: Sample, power: int) -> CollectionCounts:
+    return sample.thinned(3.0**power).count()
+
+
+@lru_cache(maxsize=128)
+def _foreign_counts(counts: CollectionCounts) -> CollectionCounts:
+    return replace(counts, tokens=_foreign(counts.tokens))
+
+
+@lru_cache(maxsize=32)
+def _own_list(bits: int) -> CollectionCounts:
+    """No token counts in such a list, and its coauthors, about two a paper, are no namesakes."""
+    records = 3 << bits >> 2
+    names = np.random.default_rng(bits).integers(2**32, size=(2 * records, 2), dtype=np.uint32)
+    return CollectionCounts(names=names, records=records)
+
+
+def _foreign_bytes(packed: bytes) -> bytes:
+    return _foreign(np.frombuffer(packed, "<u4")).astype("<u4").tobytes()
+
+
+def _foreign(tokens: Tokens) -> Tokens:
+    field = tokens >> FIELD_SHIFT
+    return np.where((field >= min(_WORDS)) & (field <= max(_WORDS)), tokens ^ _SCRAMBLE, tokens)
