@@ -3,8 +3,8 @@
 The events of a correction wait in the outbox, from where the workers send them within seconds.
 """
 
-from streamad.curation.corrections import assign, confirm, merge, reject
+from streamad.curation.corrections import assign, confirm, merge, reject, tell_apart
 from streamad.curation.people import set_name
 from streamad.curation.undoing import undo
 
-__all__ = ["assign", "confirm", "merge", "reject", "set_name", "undo"]
+__all__ = ["assign", "confirm", "merge", "reject", "set_name", "tell_apart", "undo"]

@@ -1,7 +1,9 @@
 """Confirming, moving, merging and ruling out."""
 
+import secrets
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
+from functools import partial
 
 from more_itertools import map_reduce
 from msgspec import structs
@@ -10,8 +12,8 @@ from streamad.batch.inline import settle_blocks
 from streamad.domain.decisions import Home
 from streamad.domain.edits import Edit
 from streamad.domain.events import timestamp
-from streamad.domain.mentions import Key, Mention
-from streamad.domain.people import clashing_ids
+from streamad.domain.mentions import Key, Mention, status_of
+from streamad.domain.people import REASON, clashing_ids
 from streamad.errors import NotFoundError, StreamadError, UsageError
 from streamad.records.addresses import without_addresses
 from streamad.stages import Engine
@@ -27,12 +29,19 @@ CAUSE = "curator"
 
 
 def assign(
-    engine: Engine, keys: Sequence[Key], to: str | None, who: str, note: str = ""
+    engine: Engine,
+    keys: Sequence[Key],
+    to: str | None,
+    who: str,
+    note: str = "",
+    *,
+    as_group: bool = False,
 ) -> Correction:
     """Pin mentions to an author, or with None to one new author, which is how to split.
 
     They are also barred from the authors that they leave. Otherwise the next rebuild could bring
-    the rest of those authors after them.
+    the rest of those authors after them. Mentions that move ``as_group`` are held, and do not
+    count as confirmed.
     """
     before = _located(engine.store, keys)
     home = (
@@ -45,23 +54,30 @@ def assign(
     moved = set(keys)
     emptied = [a for a in left if {m.key for m in find_author(engine.store, a).mentions} <= moved]
     _refuse_clashing_ids(engine.store, [home.author, *emptied])
+    group = _group_label() if as_group else ""
 
     def move(edit: Edit, mention: Mention) -> None:
         barred = {*mention.barred, mention.author} - {home.author}
-        pin(edit, mention, home.author, filter(None, barred))
+        pin(edit, mention, home.author, filter(None, barred), group)
 
     with logged(engine, Correction("assign", who, "", home.author, before, note)) as log:
-        give(engine.editor, home, before, move, new=to is None)
+        mint = partial(Edit.mint, author=home.author) if to is None else None
+        give(engine.editor, home, before, move, begin=mint)
     return log[0]
 
 
-def confirm(engine: Engine, keys: Sequence[Key], who: str, note: str = "") -> Correction:
-    """Pin mentions to the authors that they have."""
+def confirm(
+    engine: Engine, keys: Sequence[Key], who: str, note: str = "", *, as_group: bool = False
+) -> Correction:
+    """Pin mentions to the authors that they have; ``as_group``, only hold them there."""
     before = _placed(engine.store, keys, "confirm")
+    group = _group_label() if as_group else ""
     with logged(
         engine, Correction("confirm", who, "", before[0].mention.author, before, note)
     ) as log:
-        edit_mentions(engine.editor, before, lambda edit, m: pin(edit, m, m.author, m.barred))
+        edit_mentions(
+            engine.editor, before, lambda edit, m: pin(edit, m, m.author, m.barred, group)
+        )
     return log[0]
 
 
@@ -83,9 +99,9 @@ def reject(
             return
         barred = structs.replace(mention, barred=tuple(sorted({*mention.barred, ruled_out})))
         if mention.author == ruled_out:
-            edit.move(structs.replace(barred, pinned=False), None, None, CAUSE)
+            edit.move(structs.replace(barred, pinned=False, held=""), None, None, CAUSE)
         else:
-            edit.move(barred, mention.author, None, CAUSE)
+            edit.move(barred, mention.author, mention.score, _reason(mention))
 
     correction = Correction("reject", who, "", named or before[0].mention.author, before, note)
     with logged(engine, correction) as log:
@@ -94,7 +110,7 @@ def reject(
 
 
 def merge(engine: Engine, authors: Sequence[str], who: str, note: str = "") -> Correction:
-    """Pin all mentions of these authors to the first. The other ids forward to it."""
+    """Hold all mentions of these authors with the first. The other ids forward to it."""
     found = [find_author(engine.store, author) for author in authors]
     merged = list({each.home: each for each in found}.values())
     if len(merged) < 2:
@@ -111,6 +127,13 @@ def merge(engine: Engine, authors: Sequence[str], who: str, note: str = "") -> C
         for m in part
     )
     blocks = [focus for each in merged for focus in (*each.parts, each.home.block)]
+    groups = {author: _group_label() for author in ids}
+    bystanders = tuple(
+        MentionBefore(focus, m)
+        for focus, state in engine.store.blocks.load(blocks).items()
+        for m in state.block
+        if m.author not in ids and not ids.isdisjoint(m.barred)
+    )
 
     def change(edits: list[Edit]) -> None:
         for edit in edits:
@@ -118,7 +141,8 @@ def merge(engine: Engine, authors: Sequence[str], who: str, note: str = "") -> C
             edit.use(home)
             for author in ids:
                 for mention in list(edit.block.authors.get(author, {}).values()):
-                    pin(edit, mention, home.author, set(mention.barred) - ids)
+                    group = mention.held or groups[author]
+                    pin(edit, mention, home.author, set(mention.barred) - ids, group)
             for other in merged[1:]:
                 if (
                     other.home.block == edit.block.focus
@@ -126,10 +150,20 @@ def merge(engine: Engine, authors: Sequence[str], who: str, note: str = "") -> C
                 ):
                     edit.forward(other.home.author, home.author)
 
-    with logged(engine, Correction("merge", who, "", home.author, before, note)) as log:
+    correction = Correction("merge", who, "", home.author, before, note, bystanders=bystanders)
+    with logged(engine, correction) as log:
         _register(engine.editor, home, blocks)
         engine.editor.edit(blocks, change)
     return log[0]
+
+
+def tell_apart(engine: Engine, authors: Sequence[str], who: str, note: str = "") -> Correction:
+    """Say that two authors are different people: bar the smaller one's mentions from the other."""
+    found = {(each := find_author(engine.store, author)).home: each for author in authors}
+    if len(found) != 2:
+        raise UsageError("name two different authors; to divide one, move some of its papers")
+    large, small = sorted(found.values(), key=lambda each: -len(each.mentions))
+    return reject(engine, [m.key for m in small.mentions], who, note, large.home.author)
 
 
 @contextmanager
@@ -144,9 +178,9 @@ def logged(engine: Engine, correction: Correction) -> Iterator[list[Correction]]
     # A curator may well be known by an e-mail address, which no log or page may show.
     who = who.partition("@")[0] or "curator"
     note, time = without_addresses(correction.note), timestamp(engine.clock())
-    log = [
-        engine.store.corrections.append(structs.replace(correction, who=who, note=note, time=time))
-    ]
+    found = engine.store.authors.resolve({was.mention.author or "" for was in correction.before})
+    entry = structs.replace(correction, who=who, note=note, time=time, homes=dict(found.values()))
+    log = [engine.store.corrections.append(entry)]
     yield log
     log[0] = engine.store.corrections.amend(structs.replace(log[0], complete=True))
     settle_blocks(engine, {was.block for was in correction.before})
@@ -158,23 +192,36 @@ def give(
     mentions: Sequence[MentionBefore],
     move: Callable[[Edit, Mention], None],
     *,
-    new: bool,
+    begin: Callable[[Edit], object] | None = None,
 ) -> None:
-    """Have ``move`` give these mentions one author's id, in whichever blocks they are."""
+    """Have ``move`` give these mentions one author's id, in whichever blocks they are.
+
+    If the id is not live yet, ``begin`` mints or revives it in its home block.
+    """
+    here = [was for was in mentions if was.block == home.block]
+    away = [was for was in mentions if was.block != home.block]
 
     def at_home(edit: Edit, mention: Mention) -> None:
-        if new:
-            edit.mint(home.author)
+        if begin:
+            begin(edit)
         elif not edit.is_live(home.author):
             raise _changed(f"author {home.author}")
         move(edit, mention)
+
+    def without_mentions(edits: list[Edit]) -> None:
+        for edit in edits:
+            _begin(edit)
+            if begin:
+                begin(edit)
+            edit.set_linked_blocks(home.author, [was.block for was in away])
 
     def elsewhere(edit: Edit, mention: Mention) -> None:
         edit.use(home)
         move(edit, mention)
 
-    edit_mentions(editor, [was for was in mentions if was.block == home.block], at_home)
-    away = [was for was in mentions if was.block != home.block]
+    if begin and not here:
+        editor.edit([home.block], without_mentions)
+    edit_mentions(editor, here, at_home)
     _register(editor, home, [was.block for was in away])
     edit_mentions(editor, away, elsewhere)
 
@@ -197,9 +244,24 @@ def edit_mentions(
     editor.edit(by_block, change)
 
 
-def pin(edit: Edit, mention: Mention, author: str | None, barred: Iterable[str]) -> None:
-    pinned = structs.replace(mention, pinned=author is not None, barred=tuple(sorted(barred)))
-    edit.move(pinned, author, None, CAUSE)
+def pin(
+    edit: Edit, mention: Mention, author: str | None, barred: Iterable[str], group: str = ""
+) -> None:
+    """Pin a mention. With the label of a ``group`` it is held, unless it was confirmed before."""
+    held = "" if status_of(mention) == "pinned" else group
+    pinned = structs.replace(
+        mention, pinned=author is not None, barred=tuple(sorted(barred)), held=held
+    )
+    edit.move(pinned, author, mention.score if held else None, _reason(mention) if group else CAUSE)
+
+
+def _reason(mention: Mention) -> str:
+    """The reason after a correction that does not speak of this very paper's author."""
+    return REASON if mention.pinned and mention.reason == REASON else CAUSE
+
+
+def _group_label() -> str:
+    return secrets.token_hex(4)
 
 
 def _refuse_clashing_ids(store: Store, authors: Iterable[str]) -> None:

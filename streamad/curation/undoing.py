@@ -1,10 +1,12 @@
 """Undoing a correction."""
 
+from collections.abc import Callable
 from functools import partial
 
 from more_itertools import map_reduce
 from msgspec import structs
 
+from streamad.batch.inline import settle_blocks
 from streamad.curation.corrections import CAUSE, edit_mentions, give, logged
 from streamad.curation.people import change_people
 from streamad.domain.constraints import Constraints, broken_rule
@@ -16,9 +18,10 @@ from streamad.errors import NotFoundError, UsageError
 from streamad.names import compatible
 from streamad.stages import Engine
 from streamad.stages.editor import BlockEditor
+from streamad.stages.linking.authors import load_linked_authors
 from streamad.store import Store
 from streamad.store.corrections import Correction, MentionBefore
-from streamad.store.keys import new_author_id
+from streamad.store.keys import author_shard, new_author_id, shard_of
 from streamad.views.rows import present_mentions
 
 _PAGE = 100
@@ -27,7 +30,7 @@ _PAGE = 100
 def undo(engine: Engine, number: int | None, who: str, note: str = "") -> Correction:
     """Restore the grouping, pins and bars from before a correction; by default the latest.
 
-    An id that the correction retired forwards for good, so its mentions regroup under a new one.
+    An id that the correction ended comes back.
     """
     store = engine.store
     target = _latest(store) if number is None else _numbered(store, number)
@@ -35,13 +38,13 @@ def undo(engine: Engine, number: int | None, who: str, note: str = "") -> Correc
     groups: dict[str | None, list[MentionBefore]] = {}
     for was, now in pairs:
         groups.setdefault(was.mention.author, []).append(now)
-    homes, renewed = _homes(store, target, groups)
+    homes, beginnings = _homes(store, target, groups)
     earlier = {now.mention.key: was.mention for was, now in pairs}
 
     def restore(author: str | None, edit: Edit, mention: Mention) -> None:
         was = earlier[mention.key]
         barred = tuple(homes[a].author if a in homes else a for a in was.barred)
-        restored = structs.replace(mention, pinned=was.pinned, barred=barred)
+        restored = structs.replace(mention, pinned=was.pinned, barred=barred, held=was.held)
         edit.move(restored, author, was.score, REASON if was.reason == REASON else CAUSE)
 
     def park_misfit(edit: Edit, mention: Mention) -> None:
@@ -69,10 +72,13 @@ def undo(engine: Engine, number: int | None, who: str, note: str = "") -> Correc
                     home,
                     groups[author],
                     partial(restore, home.author),
-                    new=author in renewed,
+                    begin=beginnings.get(author),
                 )
         _drop_dormant(engine.editor, target.before)
         edit_mentions(engine.editor, before, park_misfit)
+        if target.kind == "merge":
+            _restore_bystanders(engine, target)
+            _park_newcomers(engine, target, before)
         store.corrections.amend(structs.replace(target, undone_by=log[0].number))
     return log[0]
 
@@ -113,20 +119,57 @@ def _in_force(correction: Correction) -> bool:
 
 def _homes(
     store: Store, target: Correction, groups: dict[str | None, list[MentionBefore]]
-) -> tuple[dict[str, Home], set[str]]:
-    """Where each earlier author's mentions return to, and which of those homes are new."""
+) -> tuple[dict[str, Home], dict[str, Callable[[Edit], object]]]:
+    """Where each earlier author's mentions return to, and how to begin the ids that have ended."""
     authors = [author for author in groups if author is not None]
     homes = store.authors.resolve([*authors, target.author_id or ""])
     absorber = homes.get(target.author_id or "") if target.kind in ("assign", "merge") else None
-    renewed = set()
+    revivals = store.authors.revivals(authors)
+    beginnings: dict[str, Callable[[Edit], object]] = {}
     for author in authors:
         home = homes.get(author)
-        merged = home and home.author != author and target.kind == "import"
-        if home is None or merged or (home == absorber and author != target.author_id):
-            block = groups[author][0].block
-            homes[author] = Home(new_author_id(block), block)
-            renewed.add(author)
-    return homes, renewed
+        absorbed = target.kind == "import" or (home == absorber and author != target.author_id)
+        if home and (home.author == author or not absorbed):
+            continue
+        # An entry of an earlier release has no homes. Any block of the id's shard can be one.
+        blocks = [was.block for was in target.before if was.mention.author == author]
+        fitting = (block for block in blocks if shard_of(block) == author_shard(author))
+        if block := target.homes.get(author) or next(fitting, None):
+            homes[author] = Home(author, block)
+            count = revivals.get(author, 0) + 1
+            beginnings[author] = partial(Edit.revive, author=author, revivals=count)
+        else:
+            homes[author] = Home(new_author_id(groups[author][0].block), groups[author][0].block)
+            beginnings[author] = partial(Edit.mint, author=homes[author].author)
+    return homes, beginnings
+
+
+def _restore_bystanders(engine: Engine, merge: Correction) -> None:
+    """Lift the bars against the surviving author that the merge handed on from the others."""
+    pairs = present_mentions(engine.store, merge.bystanders)
+    widened = [now for was, now in pairs if merge.author_id not in was.mention.barred]
+
+    def lift(edit: Edit, mention: Mention) -> None:
+        barred = tuple(author for author in mention.barred if author != merge.author_id)
+        edit.move(
+            structs.replace(mention, barred=barred), mention.author, mention.score, mention.reason
+        )
+
+    edit_mentions(engine.editor, widened, lift)
+
+
+def _park_newcomers(engine: Engine, merge: Correction, restored: tuple[MentionBefore, ...]) -> None:
+    """Have the papers that joined the merged author decided again: they may be either person's."""
+    known = {was.mention.key for was in restored}
+    newcomers = [
+        MentionBefore(focus, mention)
+        for author in load_linked_authors(engine.store, [merge.author_id or ""]).values()
+        for focus, part in author.parts.items()
+        for mention in part
+        if not (mention.pinned or mention.key in known)
+    ]
+    edit_mentions(engine.editor, newcomers, lambda edit, m: edit.move(m, None, None, CAUSE))
+    settle_blocks(engine, {was.block for was in newcomers})
 
 
 def _drop_dormant(editor: BlockEditor, before: tuple[MentionBefore, ...]) -> None:

@@ -35,7 +35,8 @@ class Meta(Struct, array_like=True, gc=False):
 
     ``epoch`` counts the commits that regrouped mentions; a rebuild planned in an earlier epoch is
     void. ``linked_blocks`` gives, for authors at home here, the other blocks that use their ids.
-    ``borrowed`` lists the ids used here whose home is another block.
+    ``borrowed`` lists the ids used here whose home is another block. ``revivals`` says, for
+    the live ids at home here that an undo has brought back, how often.
     """
 
     size: int = 0
@@ -49,6 +50,7 @@ class Meta(Struct, array_like=True, gc=False):
     borrowed: tuple[str, ...] = ()
     fired_at: float = 0.0
     changed_at: float = 0.0
+    revivals: dict[str, int] = {}
 
 
 @dataclass(slots=True)

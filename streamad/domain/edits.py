@@ -64,6 +64,10 @@ class Edit:
         self._touched[author] = None
         return author
 
+    def revive(self, author: str, revivals: int) -> None:
+        """Bring back an ended id of this block's shard, for the ``revivals``-th time."""
+        self.meta.revivals = {**self.meta.revivals, self.mint(author): revivals}
+
     def is_live(self, author: str) -> bool:
         """Whether mentions may be given this id without asking another block."""
         return (
@@ -151,7 +155,7 @@ class Edit:
                 self.to_recheck.add(author)
             flows = self._flows.get(author)
             if author in self._minted:
-                if author in self.block.authors:
+                if author in self.block.authors or author in self.meta.linked_blocks:
                     self.created.append(author)
                     self._announce("created", author)
             elif author not in self.block.authors and author not in self.meta.borrowed:
@@ -160,7 +164,9 @@ class Edit:
                 offshoots = [a for a in flows if a in self._minted and a != self.ended.get(author)]
                 if offshoots:
                     self._announce("split", self.ended.get(author) or author, *offshoots)
-                heirs[author] = offshoots + [a for a in [self.ended.get(author)] if a]
+                # A revived id is not new: whoever was barred from it still is.
+                heirs[author] = [a for a in offshoots if a not in self.meta.revivals]
+                heirs[author] += [a for a in [self.ended.get(author)] if a]
         if any(heirs.values()):
             self._pass_on_bars(heirs)
         # A recheck now might find a reserved link unused. That block asks for one when it is ready.
@@ -214,5 +220,10 @@ class Edit:
 
     def _announce(self, kind: AuthorChange, author: str, *successors: str) -> None:
         self.author_events[kind] += 1
-        event = author_event(kind, author, successors, self.block.focus, self.cause, self.time)
+        revivals = self.meta.revivals.get(successors[0] if kind == "split" else author, 0)
+        event = author_event(
+            kind, author, successors, self.block.focus, self.cause, self.time, revivals
+        )
         self.messages.append(event_message(event))
+        if revivals and kind in ("merged", "retired"):
+            self.meta.revivals = {a: n for a, n in self.meta.revivals.items() if a != author}

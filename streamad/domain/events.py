@@ -17,7 +17,8 @@ AuthorChange: TypeAlias = Literal["created", "merged", "split", "retired"]
 class AssignmentEvent(Struct, frozen=True, omit_defaults=True, gc=False):
     """Where a mention now is. For each mention, the event with the highest seq is the truth.
 
-    Barred lists the authors that a curator has ruled out for it.
+    Barred lists the authors that a curator has ruled out for it. Held is the label of a group of
+    papers that a curator placed as a whole, as by a merge; the mention then stays with its author.
     """
 
     event_id: str
@@ -32,13 +33,18 @@ class AssignmentEvent(Struct, frozen=True, omit_defaults=True, gc=False):
     seq: int
     time: str
     barred: tuple[str, ...] = ()
+    held: str = ""
 
 
-class AuthorEvent(Struct, frozen=True, gc=False):
+class AuthorEvent(Struct, frozen=True, omit_defaults=True, gc=False):
     """A change in the life of author_id.
 
-    When merged, it forwards for good to the one successor. When split, it lives on, and the
-    successors took some of its mentions. When retired, it has no mentions left and no successor.
+    When merged, it forwards to the one successor. When split, it lives on, and the successors took
+    some of its mentions. When retired, it has no mentions left and no successor.
+
+    An undo brings back an id that a correction ended. It is then created again, and forwards no
+    longer. Revivals counts how often that has happened to author_id, or in a split to the first
+    successor. Of an id's other events, the newest has the most revivals, and an end comes last.
     """
 
     event_id: str
@@ -48,14 +54,21 @@ class AuthorEvent(Struct, frozen=True, gc=False):
     block: str
     reason: str
     time: str
+    revivals: int = 0
 
 
 def author_event(
-    kind: AuthorChange, author: str, successors: tuple[str, ...], block: str, reason: str, time: str
+    kind: AuthorChange,
+    author: str,
+    successors: tuple[str, ...],
+    block: str,
+    reason: str,
+    time: str,
+    revivals: int = 0,
 ) -> AuthorEvent:
     """An author event. Its id follows from the change, so one that is sent again has the same."""
-    event_id = ":".join((author, kind, *successors[:1]))
-    return AuthorEvent(event_id, kind, author, successors, block, reason, time)
+    event_id = ":".join((author, kind, *successors[:1], *([str(revivals)] if revivals else [])))
+    return AuthorEvent(event_id, kind, author, successors, block, reason, time, revivals)
 
 
 class ReclusterEvent(Struct, frozen=True, omit_defaults=True, gc=False):
@@ -114,6 +127,7 @@ class Renamed(Struct, frozen=True, omit_defaults=True, gc=False):
     author_id: str
     pinned: bool = False
     barred: tuple[str, ...] = ()
+    held: str = ""
 
 
 class Arrival(Struct, frozen=True, omit_defaults=True, gc=False):

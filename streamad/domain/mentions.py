@@ -21,7 +21,8 @@ class Mention(Struct, frozen=True, array_like=True, gc=False):
     ``slot`` is the position, or the first position of an author that the source plainly repeated.
     ``own`` is the packed evidence of this slot alone (affiliation, e-mail, ORCID). ``barred`` holds
     the authors that a curator said this mention is not. ``subblock_keys`` are those of
-    ``streamad.names``, or empty where they have not been noted.
+    ``streamad.names``, or empty where they have not been noted. ``held`` is set on a mention that
+    was pinned with a whole group, without a look at each paper; it is that group's label.
     """
 
     record: str
@@ -38,6 +39,7 @@ class Mention(Struct, frozen=True, array_like=True, gc=False):
     reason: str = ""
     seq: int = 0
     subblock_keys: str = ""
+    held: str = ""
 
     @property
     def key(self) -> Key:
@@ -56,5 +58,7 @@ def names_of(mentions: Iterable[Mention]) -> set[Name]:
 
 
 def status_of(mention: Mention) -> Status:
-    """The status of a live mention of a person."""
-    return "parked" if mention.author is None else "pinned" if mention.pinned else "assigned"
+    """The status of a live mention of a person. Nobody vouches for one that is merely held."""
+    if mention.author is None:
+        return "parked"
+    return "pinned" if mention.pinned and not mention.held else "assigned"

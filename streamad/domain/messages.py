@@ -68,6 +68,7 @@ def assignment_message(
         mention.seq,
         time,
         mention.barred,
+        mention.held,
     )
     return Message("assignments", key.encode(), _json(event))
 

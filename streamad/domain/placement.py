@@ -56,7 +56,7 @@ def arrival_of(mention: Mention, previous: str | None, former: Mention | None = 
     """A mention as it travels on the mentions topic. ``former`` is itself under its old name."""
     m, renamed = mention, None
     if former and former.author:
-        renamed = Renamed(former.author, former.pinned, former.barred)
+        renamed = Renamed(former.author, former.pinned, former.barred, former.held)
         m = with_former_name(m, former_name_identifier(former.parsed))
     return Arrival(m.position, m.name, m.given, m.family, m.slot, m.own, previous, renamed)
 
@@ -125,7 +125,7 @@ def _replace(edit: Edit, old: BlockEntry, update: Update, resolve: Resolve) -> l
             continue
         for identifier in former_names(was):
             mention = with_former_name(mention, identifier)
-        mention = structs.replace(mention, barred=was.barred)
+        mention = structs.replace(mention, barred=was.barred, held=was.held)
         # A dormant mention's author may have been merged or retired since it was withdrawn.
         source = was.author if was.author in author_at.values() else None
         if was.pinned or (update.reordered and source):
@@ -149,7 +149,9 @@ def _place_renamed(
         edit.to_recheck.add(was.author_id)  # Its old block has reserved the id in vain.
         return False
     author = edit.use(home) if home else edit.mint()
-    kept = structs.replace(mention, author=author, pinned=was.pinned, reason="renamed")
+    kept = structs.replace(
+        mention, author=author, pinned=was.pinned, held=was.held, reason="renamed"
+    )
     edit.place(kept, previous, None)
     return True
 

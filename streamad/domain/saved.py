@@ -35,6 +35,7 @@ class SavedAuthor(Struct, frozen=True):
 
     author_id: str
     listing: str
+    revivals: int = 0
 
 
 class Saved(Struct, frozen=True, omit_defaults=True):

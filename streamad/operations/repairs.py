@@ -26,7 +26,8 @@ def resend(engine: Engine, announced: Iterable[list[bytes]], report: Callable[[i
         engine.store.authors.retire_lost_successors(shard)
     for shard in ALL_SHARDS:
         listings = engine.store.authors.all_listings(shard)
-        resending.announce_authors(engine.store, listings, "resent", engine.clock())
+        lives = engine.store.authors.with_revivals(listings)
+        resending.announce_authors(engine.store, lives, "resent", engine.clock())
     engine.store.checkpoints.mark_unsaved()
     _settle_unless_workers_do(engine)
     return done

@@ -28,7 +28,7 @@ from streamad.evidence import extract_evidence
 from streamad.records import Record
 from streamad.stages.engine import Engine
 from streamad.store import Store
-from streamad.store.authors import successor_in
+from streamad.store.authors import Life, successor_in
 from streamad.store.keys import ALL_SHARDS, author_shard
 from streamad.store.records import RecordHead, Revision
 
@@ -108,15 +108,17 @@ def reissue(engine: Engine, record_ids: list[str], known: dict[str, Trace]) -> l
     return all_committed
 
 
-def announce_authors(store: Store, listings: Mapping[str, str], reason: str, now: float) -> None:
+def announce_authors(store: Store, lives: Mapping[str, Life], reason: str, now: float) -> None:
     """Queue the event that gave each of these authors its listing, under that event's own id."""
     by_shard: dict[int, list[Message]] = {}
-    for author, listing in listings.items():
+    for author, (listing, revivals) in lives.items():
         if successor := successor_in(listing):
-            event = author_event("merged", author, (successor,), "", reason, timestamp(now))
+            event = author_event(
+                "merged", author, (successor,), "", reason, timestamp(now), revivals
+            )
         else:
             kind: AuthorChange = "created" if listing else "retired"
-            event = author_event(kind, author, (), listing, reason, timestamp(now))
+            event = author_event(kind, author, (), listing, reason, timestamp(now), revivals)
         by_shard.setdefault(author_shard(author) or 0, []).append(event_message(event))
     for shard, events in by_shard.items():
         for some in chunked(events, 10 * _AT_ONCE):

@@ -10,7 +10,7 @@ from streamad.errors import StreamadError
 from streamad.records.person_ids import person_id
 from streamad.store.changes import new_entry, note_changes
 from streamad.store.connection import Argument, Connection
-from streamad.store.keys import author_shard, by_shard, shard_of
+from streamad.store.keys import Table, author_shard, by_shard, shard_of
 from streamad.store.people import People
 from streamad.store.transaction import Transaction, commit_all
 
@@ -25,6 +25,19 @@ class Spelling(NamedTuple):
     name: str
     given: str
     family: str
+
+
+class Life(NamedTuple):
+    """An id's value in the directory, and how often an undo has brought the id back."""
+
+    listing: str
+    revivals: int = 0
+
+    def is_after(self, known: "Life | None") -> bool:
+        """Whether this goes beyond what is known. Between revivals, an id begins and ends once."""
+        if known is None:
+            return True
+        return (self.revivals, is_ended(self.listing)) > (known.revivals, is_ended(known.listing))
 
 
 _decode_spelling = msgspec.json.Decoder(Spelling).decode
@@ -54,12 +67,27 @@ class Authors:
 
     def listings(self, authors: Iterable[str]) -> dict[str, str]:
         """The directory's value for each id ever given: its home block, or an ``ended_listing``."""
+        return self._values("authors", authors)
+
+    def revivals(self, authors: Iterable[str]) -> dict[str, int]:
+        """How often an undo has brought back each of these ids, if ever."""
+        return {author: int(count) for author, count in self._values("revivals", authors).items()}
+
+    def lives(self, authors: Iterable[str]) -> dict[str, Life]:
+        """Where each id that was ever given stands."""
+        return self.with_revivals(self.listings(authors))
+
+    def with_revivals(self, listings: Mapping[str, str]) -> dict[str, Life]:
+        revivals = self.revivals(listings)
+        return {author: Life(value, revivals.get(author, 0)) for author, value in listings.items()}
+
+    def _values(self, table: Table, authors: Iterable[str]) -> dict[str, str]:
         shards: dict[int, list[str]] = {}
         for author in set(authors):
             if (shard := author_shard(author)) is not None:
                 shards.setdefault(shard, []).append(author)
         replies = self._connection.calls(
-            ("HMGET", self._key(shard, "authors"), *group) for shard, group in shards.items()
+            ("HMGET", self._key(shard, table), *group) for shard, group in shards.items()
         )
         return {
             author: value.decode()
@@ -92,19 +120,21 @@ class Authors:
                 return homes
         raise StreamadError(f"the forwards of author {min(trails)} never end; run `streamad check`")
 
-    def restore(self, listings: Mapping[str, str]) -> None:
+    def restore(self, lives: Mapping[str, Life]) -> None:
         """Write these values, and announce nothing. The caller keeps other writers out."""
-        before, transactions = self.listings(listings), dict[int, Transaction]()
-        for author, listing in listings.items():
+        before, transactions = self.listings(lives), dict[int, Transaction]()
+        for author, (listing, revivals) in lives.items():
             if (shard := author_shard(author)) is not None:
                 if shard not in transactions:
                     transactions[shard] = Transaction(self._connection, shard)
                 transactions[shard].gather("HSET", "authors", author, listing)
+                if revivals:
+                    transactions[shard].gather("HSET", "revivals", author, str(revivals))
                 change = is_ended(before.get(author, "")) - is_ended(listing)
                 transactions[shard].counts["authors"] += change
         for shard, transaction in transactions.items():
             note_changes(
-                transaction, "changed-authors", [a for a in listings if author_shard(a) == shard]
+                transaction, "changed-authors", [a for a in lives if author_shard(a) == shard]
             )
         commit_all(self._connection, [each.sealed() for each in transactions.values()])
 

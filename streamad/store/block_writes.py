@@ -148,6 +148,8 @@ def _doubtful(mention: Mention) -> bool:
 def _write_authors(transaction: Transaction, edit: Edit) -> None:
     for author in edit.created:
         transaction.gather("HSET", "authors", author, edit.block.focus)
+        if revivals := edit.meta.revivals.get(author):
+            transaction.gather("HSET", "revivals", author, str(revivals))
     for author, successor in edit.ended.items():
         transaction.gather("HSET", "authors", author, ended_listing(successor))
     transaction.counts["authors"] += len(edit.created) - len(edit.ended)

@@ -29,7 +29,8 @@ class Correction(Struct, frozen=True):
     ``author_id`` is the author moved to, confirmed, merged into, or ruled out. A correction is
     logged before it is applied, and ``complete`` after, so that one cut short by a crash can still
     be undone. ``version`` counts such amendments. ``people`` are those that an import or a new
-    name changed, as they were before.
+    name changed, as they were before. ``homes`` has the home block of each author that the mentions
+    had. ``bystanders`` are the other mentions that were barred from one of the merged authors.
     """
 
     kind: Kind
@@ -44,6 +45,8 @@ class Correction(Struct, frozen=True):
     number: int = 0
     version: int = 0
     people: tuple[Person, ...] = ()
+    homes: dict[str, str] = {}
+    bystanders: tuple[MentionBefore, ...] = ()
 
     @property
     def key(self) -> str:

@@ -21,6 +21,7 @@ Table: TypeAlias = Literal[
     "records",  # hash: record id -> compressed JSON
     "blocks",  # hash: focus name -> version and Meta
     "authors",  # hash: author id -> home block, ">" and a successor, or "" once retired
+    "revivals",  # hash: author id -> how often an undo has brought it back
     "alternates",  # sorted set, by text: alternate key, and a name elsewhere that has it
     "holders",  # hash: ORCID or e-mail hash -> hashes of some names that it was seen on
     "due",  # sorted set: focus name, by when to recluster it

@@ -133,6 +133,11 @@ def _decision(store: Store, mention: Mention) -> list[str]:
     rule = mention.reason.removeprefix("rule_")
     if mention.pinned and mention.reason == REASON:
         said = ["It is pinned for one of your own person ids. No score or rebuild overrides a pin."]
+    elif mention.held:
+        said = [
+            "A curator placed its group of papers here, as by a merge, and no rebuild moves it. "
+            "Nobody has confirmed this very paper."
+        ]
     elif mention.pinned:
         said = ["A curator pinned it to this author. No score or rebuild overrides a pin."]
     elif rule in RULES:

@@ -54,14 +54,6 @@ def test_pins_merges_and_splits_hold_and_undo_restores_each_grouping(loaded):
     assert {status for _, _, status in loaded.rows().values()} == {"assigned"}
 
 
-def test_a_merged_id_forwards_for_good_even_after_undo(loaded):
-    survivor, other = loaded.author("reef0"), loaded.author("compilers0")
-    curation.merge(loaded.engine, [survivor, other], "ann")
-    curation.undo(loaded.engine, None, "ann")
-    assert loaded.store.authors.resolve([other])[other].author == survivor
-    assert loaded.author("compilers0") not in (survivor, other)
-
-
 def test_new_mentions_join_a_pinned_author(loaded):
     curation.confirm(loaded.engine, [(record["id"], 0) for record in REEF], "ann")
     loaded.send(paper("new", "reef"))

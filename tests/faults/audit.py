@@ -10,6 +10,7 @@ from streamad.operations.resend import LEAP
 from streamad.stages.blocking import plain_id
 from streamad.store.keys import ALL_SHARDS
 from streamad.views.rows import all_rows
+from tests.support.pipeline import live_ids
 
 
 @dataclass
@@ -47,7 +48,7 @@ def audit(settings, store, workload, *, dead_letters=0):
         "folded topic differs": _differences(folded, rows),
         "compacted topic differs": _differences(compacted, rows),
         "authors topic differs": list(
-            _live_authors(settings) ^ {r[1] for r in rows.values() if r[1]}
+            live_ids(events(settings, "authors")) ^ {r[1] for r in rows.values() if r[1]}
         ),
         "dead letters": [] if len(letters) == dead_letters else letters or ["none"],
     }
@@ -89,11 +90,3 @@ def _assignments(settings, counts):
 
 def _differences(states, rows):
     return [key for key in states.keys() | rows.keys() if states.get(key) != rows.get(key)]
-
-
-def _live_authors(settings):
-    born, ended = set(), set()
-    for event in events(settings, "authors"):
-        if event["type"] != "split":
-            (born if event["type"] == "created" else ended).add(event["author_id"])
-    return born - ended

@@ -16,6 +16,7 @@ from streamad.store import Store
 from streamad.store.connection import Connection
 from streamad.store.keys import ALL_SHARDS
 from tests.faults.snapshots import restore, snapshot
+from tests.support.pipeline import live_ids
 
 EVERY_SHARD = (*ALL_SHARDS, "all")
 
@@ -75,9 +76,7 @@ class Deployment:
 
     def live_authors(self):
         """The ids that a consumer of the authors topic takes to be live."""
-        events = self.events("authors")
-        ended = {e["author_id"] for e in events if e["type"] in ("merged", "retired")}
-        return {e["author_id"] for e in events if e["type"] == "created"} - ended
+        return live_ids(self.events("authors"))
 
     def snapshot(self):
         return snapshot(self.store, self.engine.settings.prefix)

@@ -31,7 +31,7 @@ def everything(store):
     records = sorted(record for shard in ALL_SHARDS for record in store.records.all_heads(shard))
     return {
         "mentions": {
-            m.key: (m.name, m.author, m.pinned, m.barred, m.own, m.score, m.reason)
+            m.key: (m.name, m.author, m.pinned, m.held, m.barred, m.own, m.score, m.reason)
             for entry in entries
             for m in entry.mentions
         },
@@ -215,6 +215,36 @@ def test_a_correction_whose_number_was_given_again_is_kept_under_the_next(deploy
     deployment.go_back({})
     deployment.restore()
     assert deployment.store.corrections.between(1, 9) == log
+
+
+@pytest.mark.parametrize("lost", ["everything", "the undo", "the second merge"])
+def test_an_id_that_an_undo_brought_back_is_restored_as_it_last_stood(deployment, lost):
+    deployment.audit()
+    deployment.load(*papers("reef", 3), *papers("ice", 2))
+    ids = [deployment.pipeline.author(record) for record in ("reef0", "ice0")]
+    curation.merge(deployment.engine, ids, "ann")
+    deployment.send()
+    saved = {"everything": {}, "the undo": deployment.snapshot()}
+    curation.undo(deployment.engine, None, "ann")
+    deployment.send()
+    assert not deployment.audit()
+    saved["the second merge"] = deployment.snapshot()
+    if lost == "the second merge":
+        curation.merge(deployment.engine, ids, "bo")
+        deployment.send()
+    before = everything(deployment.store)
+    merged = next(m for m in deployment.log["authors"] if b'"merged"' in m.value)
+    deployment._append("authors", merged.key, merged.value)  # A worker may send an event again.
+    deployment.go_back(saved[lost])
+    deployment.restore()
+    assert everything(deployment.store) == before
+
+    if lost != "the second merge":
+        curation.merge(deployment.engine, ids, "bo")
+    assert ids[1] not in deployment.live_authors()
+    curation.undo(deployment.engine, None, "bo")
+    assert deployment.pipeline.author("ice0") == ids[1]
+    assert ids[1] in deployment.live_authors()
 
 
 def test_a_record_that_went_under_its_alias_comes_back_there_alone(deployment):

@@ -16,7 +16,7 @@ from hypothesis.stateful import (
 
 from streamad import curation
 from streamad.errors import UsageError
-from tests.support.pipeline import GROUPS, open_pipeline, paper
+from tests.support.pipeline import GROUPS, live_ids, open_pipeline, paper
 
 NAMES = ["Wei Zhang", "W. Zhang", "Wen Zhang", "William Stannerby", "Bill Stannerby", "et al."]
 IDS = st.sampled_from([f"r{number}" for number in range(7)])
@@ -137,14 +137,12 @@ class Stages(RuleBasedStateMachine):
                 "pinned",
             )
         lives = self.pipeline.events("authors")
-        created = {e["author_id"] for e in lives if e["type"] == "created"}
-        ended = {e["author_id"] for e in lives if e["type"] in ("merged", "retired")}
-        assert created - ended == {author for _, author, _ in rows.values() if author}
+        assert live_ids(lives) == {author for _, author, _ in rows.values() if author}
 
     @invariant()
-    def an_id_begins_and_ends_at_most_once(self):
+    def an_id_begins_and_ends_at_most_once_between_revivals(self):
         lives = [
-            (e["author_id"], e["type"] == "created")
+            (e["author_id"], e.get("revivals"), e["type"] == "created")
             for e in self.pipeline.events("authors")
             if e["type"] != "split"
         ]

@@ -178,6 +178,16 @@ def open_pipeline(settings, **changes):
         yield Pipeline(store, settings)
 
 
+def live_ids(author_events):
+    """The ids that a consumer of the authors topic takes to be live, in whatever order it reads."""
+    newest = {}
+    for event in author_events:
+        if event["type"] != "split":
+            state = event.get("revivals", 0), event["type"] != "created"
+            newest[event["author_id"]] = max(state, newest.get(event["author_id"], state))
+    return {author for author, (_, ended) in newest.items() if not ended}
+
+
 def sets(*groups):
     """Groups of records, in the form that ``grouping`` gives."""
     return {frozenset(record["id"] for record in group) for group in groups}

@@ -76,8 +76,11 @@ def mend_authors(editor: BlockEditor, blocks: set[str], authors: set[str]) -> No
 
     def link_and_retire(edits: list[Edit]) -> None:
         listings = store.authors.listings(a for edit in edits for a in edit.meta.linked_blocks)
+        revivals = store.authors.revivals(a for edit in edits for a in at_home[edit.block.focus])
         for edit in edits:
             focus, edit.cause = edit.block.focus, CAUSE
+            revived = {author: revivals[author] for author in at_home[focus] if author in revivals}
+            edit.meta.revivals = edit.meta.revivals | revived
             for author in [a for a in edit.meta.linked_blocks if listings.get(a) != focus]:
                 edit.set_linked_blocks(author, ())
             for author in at_home[focus]:

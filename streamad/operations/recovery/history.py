@@ -20,7 +20,7 @@ from streamad.operations.recovery.spool import Spool
 from streamad.records import Incoming
 from streamad.records.parsing import parse_incoming
 from streamad.stages.blocking import plain_id
-from streamad.store.authors import ended_listing, is_ended
+from streamad.store.authors import Life, ended_listing
 from streamad.store.corrections import Correction
 from streamad.store.keys import shard_of
 
@@ -86,8 +86,8 @@ class History:
     """
 
     def __init__(self) -> None:
-        self.listings: dict[str, str] = {}
-        self.announced: dict[str, str] = {}
+        self.listings: dict[str, Life] = {}
+        self.announced: dict[str, Life] = {}
         self.author_blocks: set[str] = set()
         self.corrections: dict[str, Correction] = {}
         self.people: dict[str, Person] = {}
@@ -148,8 +148,8 @@ class History:
         if event.type != "split":
             successor = event.successors[0] if event.successors else None
             listing = event.block if event.type == "created" else ended_listing(successor)
-            _advance(self.listings, event.author_id, listing)
-            _advance(self.announced, event.author_id, listing)
+            _advance(self.listings, event.author_id, Life(listing, event.revivals))
+            _advance(self.announced, event.author_id, Life(listing, event.revivals))
 
     def _add_saved(self, value: bytes) -> None:
         saved = decode_saved(value)
@@ -159,8 +159,8 @@ class History:
             self._spool(saved.record.content.id, saved.record, size=2 * len(value))
         elif saved.dormant:
             self._spool(saved.dormant.record_id, saved.dormant)
-        elif saved.author:
-            _advance(self.listings, saved.author.author_id, saved.author.listing)
+        elif author := saved.author:
+            _advance(self.listings, author.author_id, Life(author.listing, author.revivals))
         elif saved.discarded:
             self.discarded.add(saved.discarded)
         elif (new := saved.person) and new.version >= self.people.get(new.id, new).version:
@@ -170,11 +170,6 @@ class History:
         self._records.add(shard_of(record), (record, item, due), size)
 
 
-def is_news(listing: str, known: str | None) -> bool:
-    """Whether an author's listing goes beyond a known one. An id is created once, and ends once."""
-    return known is None or (is_ended(listing) and not is_ended(known))
-
-
-def _advance(listings: dict[str, str], author: str, listing: str) -> None:
-    if is_news(listing, listings.get(author)):
-        listings[author] = listing
+def _advance(lives: dict[str, Life], author: str, life: Life) -> None:
+    if life.is_after(lives.get(author)):
+        lives[author] = life

@@ -15,7 +15,7 @@ from streamad.domain.mentions import status_of
 from streamad.domain.messages import encode_updates
 from streamad.domain.seq import revision_of
 from streamad.errors import RecordError
-from streamad.operations.recovery.history import History, RecordHistory, is_news
+from streamad.operations.recovery.history import History, RecordHistory
 from streamad.operations.resend import LEAP
 from streamad.records import Incoming, Record
 from streamad.records.aliases import under_stored_ids
@@ -23,6 +23,7 @@ from streamad.records.parsing import parse_incoming
 from streamad.stages.blocking import Version, letter_for, revise
 from streamad.stages.failures.bisect import letter_id
 from streamad.store import Store
+from streamad.store.authors import Life
 from streamad.store.records import RecordHead
 
 
@@ -67,11 +68,11 @@ class Losses:
             each.lost = each.lost or not all(_reflects(each, event) for event in events)
         return found
 
-    def listings(self) -> dict[str, str]:
-        """The authors that the store does not know, or takes to be live when they have ended."""
+    def listings(self) -> dict[str, Life]:
+        """The authors that the store does not know, or whose end or revival it has missed."""
         published = self._history.listings
-        known = self._store.authors.listings(published)
-        return {a: listing for a, listing in published.items() if is_news(listing, known.get(a))}
+        known = self._store.authors.lives(published)
+        return {a: life for a, life in published.items() if life.is_after(known.get(a))}
 
     def discards(self) -> set[str]:
         discarded = self._history.discarded

@@ -15,7 +15,7 @@ from streamad.domain.messages import messages
 from streamad.errors import StoreInDoubtError, StreamadError
 from streamad.evidence import RecordEvidence, extract_evidence
 from streamad.operations.recovery.blocks import CAUSE, adopt, mend_authors
-from streamad.operations.recovery.history import History, is_news
+from streamad.operations.recovery.history import History
 from streamad.operations.recovery.losses import Losses, blocks_of, has_stray_mentions
 from streamad.operations.recovery.plan import plan_record
 from streamad.operations.recovery.spool import Spool
@@ -24,7 +24,7 @@ from streamad.records import Record
 from streamad.stages import Engine, assignment
 from streamad.stages.counting import note_records, refresh_counts
 from streamad.stages.linking.candidates import candidate_pairs
-from streamad.store.authors import is_ended, successor_in
+from streamad.store.authors import Life, is_ended, successor_in
 from streamad.store.keys import ALL_SHARDS, shard_of
 from streamad.store.records import Revision
 from streamad.store.schedule import LinkJob
@@ -98,32 +98,32 @@ class Repair:
     def _extract(self, record: Record) -> RecordEvidence:
         return extract_evidence([record], self.engine.model.background.is_common)[0]
 
-    def _restore_directory(self, listings: dict[str, str]) -> None:
+    def _restore_directory(self, listings: dict[str, Life]) -> None:
         store = self.engine.store
         self._blocks.update(self.history.author_blocks)
         self._blocks.update(
             old for old in store.authors.listings(listings).values() if not is_ended(old)
         )
         self._authors.update(self.history.listings)
-        for author, listing in listings.items():
-            if self._leads_back(author, listing, listings):
-                listings[author] = ""
+        for author, life in listings.items():
+            if self._leads_back(author, life.listing, listings):
+                listings[author] = life._replace(listing="")
         # What only the state topic had was in an outbox that is lost.
         unannounced = {
-            a: v for a, v in listings.items() if is_news(v, self.history.announced.get(a))
+            a: v for a, v in listings.items() if v.is_after(self.history.announced.get(a))
         }
         announce_authors(store, unannounced, CAUSE, self.engine.clock())
         for some in chunked(listings.items(), 10 * _AT_ONCE):
             store.authors.restore(dict(some))
         self.restored["author ids"] += len(listings)
 
-    def _leads_back(self, author: str, listing: str, new: dict[str, str]) -> bool:
+    def _leads_back(self, author: str, listing: str, new: dict[str, Life]) -> bool:
         """Two primaries that took writes at once may each have merged an id into the other."""
         seen = set()
         while (successor := successor_in(listing)) and successor not in seen:
             seen.add(successor)
-            known = new if successor in new else self.engine.store.authors.listings([successor])
-            listing = known.get(successor, "")
+            known = new if successor in new else self.engine.store.authors.lives([successor])
+            listing = known.get(successor, Life("")).listing
         return author in seen
 
     def _restore_blocks(self) -> None:
@@ -131,8 +131,8 @@ class Repair:
         for entries, share in self._entries.drain():
             adopt(editor, entries)
             self.report("Restoring mentions", share)
-        successors = set(filter(None, map(successor_in, self.history.listings.values())))
-        authors.restore(dict.fromkeys(successors - authors.listings(successors).keys(), ""))
+        successors = {s for v in self.history.listings.values() if (s := successor_in(v.listing))}
+        authors.restore(dict.fromkeys(successors - authors.listings(successors).keys(), Life("")))
         mend_authors(editor, self._blocks, set(filter(None, self._authors)))
 
     def _restore_records(self) -> None:

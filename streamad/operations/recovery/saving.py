@@ -60,8 +60,8 @@ def _save_records(store: Store, shard: int) -> None:
 
 
 def _other_state(store: Store, shard: int) -> list[Message]:
-    listings = store.authors.all_listings(shard)
-    found = [saved_message(SavedAuthor(*pair)) for pair in listings.items()]
+    lives = store.authors.with_revivals(store.authors.all_listings(shard))
+    found = [saved_message(SavedAuthor(author, *life)) for author, life in lives.items()]
     found += map(discarded_message, store.connection.scan(shard, "discarded"))
     for some in chunked(store.blocks.all_metas(shard), _AT_ONCE):
         for focus, state in Blocks(store.connection, 0).load(some).items():
