@@ -3,8 +3,7 @@
     python benchmarks/accuracy.py DATA_DIR [--instalments 10] [--orders 2] [--sets han,cota]
 
 DATA_DIR holds <set>.jsonl.gz and <set>.labels.tsv. A model is fitted for each fold of focus names.
-Each set is then run once a fold, on every record with a labelled name of that fold, and only that
-fold's labels are scored.
+Each set is then run whole once a fold, and only that fold's labels are scored.
 """
 
 import json
@@ -13,7 +12,9 @@ import tempfile
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
+from itertools import pairwise
 from pathlib import Path
+from statistics import fmean
 
 import click
 from click.testing import CliRunner
@@ -32,6 +33,10 @@ from streamad.training.validation import in_fold
 
 FITTED = ("arnetminer", "qian", "pubmed_song", "ads", "acl", "andez", "dblp", "openreview")
 NEVER_FITTED = ("han", "cota", "russia", "chula")
+
+# Instalments start this small. Ids are expected to last once the store holds the last of these.
+FIRST_CUTS = (10, 30, 100, 300, 1000)
+SCORE_BANDS = (0.0, 0.7, 0.9, 0.99)
 
 Ids = dict[Key, str]
 
@@ -53,7 +58,7 @@ class Trial:
 @click.option("--sets", default=",".join(FITTED + NEVER_FITTED), show_default=True)
 @click.option("--folds", default=3, show_default=True)
 @click.option("--models", type=Path, help="Keep the folds' models here, and use any found.")
-@click.option("--instalments", default=0, help="Also feed each set in this many parts.")
+@click.option("--instalments", default=0, help="Also feed each set in small parts, then this many.")
 @click.option("--orders", default=0, help="Also feed each set in this many other orders.")
 def main(
     data: Path,
@@ -71,19 +76,16 @@ def main(
             corpus = read_corpus(str(data / f"{name}.jsonl.gz"), str(labels))
             blocks = read_column(str(labels), "block")
             trials = list(plan(corpus, paths))
-            ids = run_all(trials, 1)[0]
+            ids, chances = run_once(trials)
             show(name, "one run", scores(corpus, blocks, ids))
             for kind, keys in kinds(corpus).items():
                 show(name, kind, scores(corpus, blocks, ids, keys))
+            for band, figures in calibration(corpus, ids, chances).items():
+                show(name, f"score from {band}", figures)
             for seed in range(1, orders + 1):
-                show(name, f"order {seed}", scores(corpus, blocks, run_all(trials, 1, seed)[0]))
+                show(name, f"order {seed}", scores(corpus, blocks, run_once(trials, seed)[0]))
             if instalments:
-                ids, counts = run_all(trials, instalments)
-                shares = {
-                    "ids kept": counts["kept"] / counts["had"],
-                    "linked on arrival": counts["linked"] / counts["known"],
-                    "rightly": counts["right"] / max(counts["linked"], 1),
-                }
+                ids, shares = run_in_parts(trials, instalments)
                 show(name, f"{instalments} parts", scores(corpus, blocks, ids) | shares)
 
 
@@ -111,44 +113,78 @@ def fold_models(data: Path, public: Path, folds: int, folder: Path) -> list[Path
 
 
 def plan(corpus: Corpus, models: Sequence[Path]) -> Iterator[Trial]:
+    folds = {key: fold_of(corpus.focus(key) or "", len(models)) for key in corpus.people}
     for fold, model in enumerate(models):
-        focuses = {key: corpus.focus(key) or "" for key in corpus.people}
-        keys = [key for key, focus in focuses.items() if fold_of(focus, len(models)) == fold]
-        wanted = {focuses[key] for key in keys}
-        records = [
-            record
-            for record in corpus.records.values()
-            if any(name.focus in wanted for name in persons(record).values())
-        ]
-        if records:
-            yield Trial(model, records, {key: corpus.people[key] for key in keys})
+        if people := {key: person for key, person in corpus.people.items() if folds[key] == fold}:
+            yield Trial(model, list(corpus.records.values()), people)
 
 
-def run_all(trials: Iterable[Trial], parts: int, seed: int = 0) -> tuple[Ids, Counter[str]]:
-    """The labelled mentions' final ids, and counts of what happened between instalments."""
-    final: Ids = {}
-    counts = Counter[str]()
+def run_once(trials: Iterable[Trial], seed: int = 0) -> tuple[Ids, dict[Key, str]]:
+    """The labelled mentions' ids, and their scores. A ``seed`` shuffles the records."""
+    ids: Ids = {}
+    chances: dict[Key, str] = {}
     for trial in trials:
         records = list(trial.records)
         if seed:
             random.Random(seed).shuffle(records)
         with tempfile.TemporaryDirectory() as folder:
-            store, part, out = (f"{folder}/{name}" for name in ("store", "part.jsonl", "ids.tsv"))
-            before: Ids = {}
-            forwards: dict[str, str] = {}
-            for number in range(parts):
-                chosen = records[
-                    number * len(records) // parts : (number + 1) * len(records) // parts
-                ]
-                Path(part).write_bytes(b"\n".join(map(record_json, chosen)))
-                streamad(store, "run", part, "--model", str(trial.model), "--out", out)
-                if parts > 1:
-                    after = follow_events(store, trial, before, forwards, counts)
-                else:
-                    after = read_column(out, "author_id")
-                before = after
-            final |= {key: before.get(key, "") for key in trial.people}
-    return final, counts
+            feed(folder, records, trial.model, "--wide", "--out", out := f"{folder}/ids.tsv")
+            for found, column in ((ids, "author_id"), (chances, "score")):
+                cells = read_column(out, column)
+                found |= {key: cells.get(key, "") for key in trial.people}
+    return ids, chances
+
+
+def run_in_parts(trials: Iterable[Trial], parts: int) -> tuple[Ids, dict[str, float]]:
+    """The labelled mentions' final ids, and shares of what happened between the instalments."""
+    final: Ids = {}
+    steps: dict[int, Counter[str]] = defaultdict(Counter)
+    for trial in trials:
+        size = len(trial.records)
+        first = [cut for cut in FIRST_CUTS if cut < size]
+        cuts = [0, *first, *(first[-1] + n * (size - first[-1]) // parts for n in range(1, parts))]
+        ids: Ids = {}
+        forwards: dict[str, str] = {}
+        with tempfile.TemporaryDirectory() as folder:
+            for start, end in pairwise([*cuts, size]):
+                feed(folder, trial.records[start:end], trial.model, "--out", f"{folder}/ids.tsv")
+                ids = follow_events(f"{folder}/store", trial, ids, forwards, steps[start])
+        final |= {key: ids.get(key, "") for key in trial.people}
+    late = [counts for start, counts in steps.items() if start >= FIRST_CUTS[-1]]
+    total = sum(late, Counter[str]())
+    return final, {
+        "ids kept, at worst": min((c["kept"] / c["had"] for c in late if c["had"]), default=1.0),
+        "linked on arrival": total["linked"] / max(total["known"], 1),
+        "rightly": total["right"] / max(total["linked"], 1),
+    }
+
+
+def feed(folder: str, records: Iterable[Record], model: Path, *flags: str) -> None:
+    """Add these records to the store in this folder."""
+    part = Path(folder, "part.jsonl")
+    part.write_bytes(b"\n".join(map(record_json, records)))
+    streamad(f"{folder}/store", "run", str(part), "--model", str(model), *flags)
+
+
+def calibration(corpus: Corpus, ids: Ids, chances: dict[Key, str]) -> dict[float, dict[str, float]]:
+    """For each band of scores, how often a mention is the person that its author mostly is."""
+    members: dict[str, Counter[str]] = defaultdict(Counter)
+    for key, author in ids.items():
+        members[author][corpus.people[key]] += 1
+    bands = defaultdict(list)
+    for key, chance in chances.items():
+        person = corpus.people[key]
+        if chance and (others := members[ids[key]] - Counter([person])):
+            band = max(least for least in SCORE_BANDS if float(chance) >= least)
+            bands[band].append((float(chance), others[person] == max(others.values())))
+    return {
+        band: {
+            "mentions": len(found),
+            "mean score": fmean(chance for chance, _ in found),
+            "right": fmean(right for _, right in found),
+        }
+        for band, found in sorted(bands.items())
+    }
 
 
 def follow_events(
@@ -234,7 +270,7 @@ def scores(corpus: Corpus, blocks: Ids, ids: Ids, keys: Sequence[Key] = ()) -> d
 
 def show(name: str, condition: str, figures: dict[str, float]) -> None:
     cells = (f"{k} {v:6}" if isinstance(v, int) else f"{k} {v:.3f}" for k, v in figures.items())
-    click.echo(f"{name:12}{condition:15}{'  '.join(cells)}")
+    click.echo(f"{name:12}{condition:18}{'  '.join(cells)}")
 
 
 def streamad(store: str, *arguments: str) -> bytes:

@@ -14,9 +14,9 @@ from streamad.training.cases import Case, read_cases
 from streamad.training.corpus import Corpus
 from streamad.training.counting import Tally, count_background, tally
 from streamad.training.examples import Examples, collect, join_examples
+from streamad.training.invented import INVENTED
 from streamad.training.lessons import lesson
 from streamad.training.network import first_guess, fit_scorer
-from streamad.training.variants import INVENTED
 
 ENOUGH_LABELS = 2000
 """With fewer, the shipped model is adjusted, as a new one would be far worse."""

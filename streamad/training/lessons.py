@@ -10,11 +10,12 @@ import numpy as np
 from streamad.model.background import Background, CollectionCounts
 from streamad.model.names import name_keys
 from streamad.training.cases import Case
+from streamad.training.invented import invented, strangers
 from streamad.training.shapes import on_its_own
-from streamad.training.variants import crowded, degraded, invented, prolific_namesakes
+from streamad.training.variants import crowded, degraded, prolific_namesakes
 
 _MENTIONS = 20_000
-_INVENTED = 1000
+_INVENTED, _STRANGERS = 1000, 600
 _AMBIGUOUS = 8
 _PROLIFIC, _OWN_LISTS = 15, 0.4
 _MOST_OTHERS = 8
@@ -41,6 +42,7 @@ def lesson(
             if sampled:
                 chosen += _variants(case, lenders, background, random)
     chosen += invented(cases, _INVENTED, random)
+    chosen += strangers(cases, _STRANGERS, background.is_common, random)
     by_collection: dict[CollectionCounts, list[Case]] = {}
     for case in chosen:
         by_collection.setdefault(case.counts, []).append(case)

@@ -1,4 +1,4 @@
-"""Altered and invented cases, for what labelled data holds too little of."""
+"""Altered cases, for what labelled data holds too little of."""
 
 from collections import Counter
 from collections.abc import Collection, Iterator, Sequence
@@ -25,12 +25,9 @@ from streamad.names import Name
 from streamad.training.cases import Case
 from streamad.training.shapes import in_another_language, in_smaller_collection
 
-INVENTED = "invented"
 _LARGEST = 800
 _FOREIGN = 0.3
 _PROLIFIC, _CAREER, _TOGETHER, _HOSTS = 40, 400, 7, 16
-_SYLLABLES = [consonant + vowel for consonant in "bdfgklmprstv" for vowel in "aeiou"]
-_GIVEN = ("Anna", "David", "Ingrid", "Tobias", "Marisol", "Peter", "Priya", "Helena", "Quentin", "")
 _LOSSES = {"abstract": 0.5, "affiliation": 0.5, "year": 0.35, "venue": 0.1}
 
 
@@ -77,13 +74,13 @@ def _without(evidence: bytes, lost: Collection[str]) -> bytes:
 def _as_initials(mention: Mention, random: Random) -> Mention:
     name = mention.parsed
     words = name.given[: random.choice((1, 3))]
-    return _renamed(mention, " ".join(f"{word[0].upper()}." for word in words), name.family.title())
+    return renamed(mention, " ".join(f"{word[0].upper()}." for word in words), name.family.title())
 
 
-def _renamed(mention: Mention, given: str, family: str) -> Mention:
-    renamed = structs.replace(mention, name=f"{family}, {given}", given=given, family=family)
+def renamed(mention: Mention, given: str, family: str) -> Mention:
+    changed = structs.replace(mention, name=f"{family}, {given}", given=given, family=family)
     try:
-        return renamed if renamed.parsed else mention
+        return changed if changed.parsed else mention
     except ValueError:
         return mention
 
@@ -101,10 +98,8 @@ def crowded(case: Case, others: Sequence[Case], random: Random) -> Case:
         for mention in other.mentions:
             if (person := other.people.get(mention.key)) and mention.record not in evidence:
                 name = names.setdefault(person, random.choice(bearers))
-                evidence[mention.record] = _without_self(other.evidence[mention.record], mention)
-                mentions.append(
-                    _renamed(mention, " ".join(name.given).title(), name.family.title())
-                )
+                evidence[mention.record] = without_self(other.evidence[mention.record], mention)
+                mentions.append(renamed(mention, " ".join(name.given).title(), name.family.title()))
                 people[mention.key] = person
     return replace(case, mentions=mentions, evidence=evidence, people=people)
 
@@ -136,87 +131,8 @@ def prolific_namesakes(cases: Sequence[Case], random: Random) -> Iterator[Case]:
         yield crowded(alone, [other for other in others if other.focus != host.focus], random)
 
 
-def _without_self(evidence: bytes, mention: Mention) -> bytes:
+def without_self(evidence: bytes, mention: Mention) -> bytes:
     """A mention that is renamed would otherwise have its old name as a coauthor."""
     tokens = np.frombuffer(record_token_bytes(evidence), "<u4")
     focus, fuller = name_tokens(mention.parsed)
     return with_record_tokens(evidence, bytes(tokens[(tokens != focus) & (tokens != fuller)]))
-
-
-def invented(cases: Sequence[Case], count: int, random: Random) -> Iterator[Case]:
-    """Real papers under rare, invented names.
-
-    Scattered papers of a rare name are one person, however unrelated. Bodies of work that each hang
-    together, and come from different corpora, are namesakes. Labelled sets show neither.
-    """
-    works: dict[str, list[list[tuple[Mention, bytes]]]] = {}
-    for case in cases:
-        by_person: dict[str, list[tuple[Mention, bytes]]] = {}
-        for mention in case.mentions:
-            if person := case.people.get(mention.key):
-                by_person.setdefault(person, []).append((mention, case.evidence[mention.record]))
-        if bodies := [body for body in by_person.values() if len(body) > 2]:
-            works.setdefault(case.source, []).extend(bodies)
-    sources = sorted(works)
-    hosts = {case.source: case for case in cases}
-    for number in range(count if len(sources) > 1 else 0):
-        body, other = (random.choice(works[source]) for source in random.sample(sources, 2))
-        strays = [random.choice(random.choice(works[random.choice(sources)])) for _ in range(7)]
-        if number % 5 < 2:
-            people = [_related(papers, random.randint(3, 12), random) for papers in (body, other)]
-            if random.random() < 0.5:
-                people = [_with_steady_team(papers, random) for papers in people]
-        elif number % 5 < 4:
-            people = [
-                _related(body, random.randint(2, 20), random) + strays[: random.randint(1, 2)]
-            ]
-        else:
-            people = [strays[: random.randint(2, 7)]]
-        host = hosts[random.choice(sources)]
-        case = replace(_under_rare_name(people, random), counts=host.counts, sample=host.sample)
-        yield degraded(case, random, initials=random.random() < 0.4) if number % 3 == 0 else case
-
-
-def _related(
-    body: list[tuple[Mention, bytes]], count: int, random: Random
-) -> list[tuple[Mention, bytes]]:
-    """Some papers of one person, and those that are most like the first."""
-    body = random.sample(body, min(len(body), 30))
-    first = set(np.frombuffer(body[0][1], "<u4").tolist())
-    body.sort(key=lambda paper: -len(first.intersection(np.frombuffer(paper[1], "<u4").tolist())))
-    return body[:count]
-
-
-def _with_steady_team(
-    papers: list[tuple[Mention, bytes]], random: Random
-) -> list[tuple[Mention, bytes]]:
-    """The papers with the first one's venue and coauthors, but for a few left out of each."""
-
-    def parts(mention: Mention, packed: bytes) -> tuple[list[int], list[int]]:
-        tokens = np.frombuffer(record_token_bytes(_without_self(packed, mention)), "<u4")
-        steady = np.isin(tokens >> FIELD_SHIFT, (Field.COAUTHOR, Field.COAUTHOR_NAME, Field.VENUE))
-        return tokens[steady].tolist(), tokens[~steady].tolist()
-
-    team = parts(*papers[0])[0]
-    found = []
-    for mention, packed in papers:
-        tokens = [token for token in team if random.random() < 0.85] + parts(mention, packed)[1]
-        found.append(
-            (mention, pack_record(unpack_header(packed)[0], unpack_header(papers[0][1])[1], tokens))
-        )
-    return found
-
-
-def _under_rare_name(people: list[list[tuple[Mention, bytes]]], random: Random) -> Case:
-    family, made_up = ("".join(random.choices(_SYLLABLES, k=n)).title() for n in (4, 3))
-    given = random.choice(_GIVEN) or made_up
-    mentions, evidence, labels = [], {}, {}
-    for person, papers in enumerate(people):
-        for mention, packed in papers:
-            if mention.record in evidence:
-                continue
-            evidence[mention.record] = _without_self(packed, mention)
-            bare = structs.replace(mention, own=with_identifiers(mention.own, ()))
-            mentions.append(_renamed(bare, given, family))
-            labels[mention.key] = str(person)
-    return Case(INVENTED, family, mentions, evidence, labels)

@@ -1,6 +1,7 @@
 """Compares two groups of mentions that need not share a block."""
 
 from collections.abc import Sequence
+from itertools import product, starmap
 from typing import NamedTuple
 
 import numpy as np
@@ -17,10 +18,11 @@ from streamad.domain.packed_evidence import (
     unpack_identifiers,
     with_identifiers,
 )
+from streamad.domain.revisions import resembles
 from streamad.methods.profile.doubts import Doubts, doubted_identifiers
 from streamad.methods.profile.kernel.clusters import BlockInput, build_clusters
 from streamad.methods.profile.kernel.features import SHARED, pair_features
-from streamad.methods.profile.kernel.scoring import DIFFERENT_ORCIDS
+from streamad.methods.profile.kernel.scoring import different_orcids
 from streamad.methods.profile.kernel.seeds import NO_MUST_LINK, Seed, must_link
 from streamad.methods.profile.online.cached_author import CachedAuthor
 from streamad.methods.protocol import RecordLookup
@@ -66,11 +68,11 @@ def compare_groups(
         if verdict.without == 1:
             chances[index] = 1.0
             continue
-        offset = OTHER_SPELLING * (a.lead.focus != b.lead.focus)
-        to_score.append(
-            (index, verdict, offset + DIFFERENT_ORCIDS * a.constraints.orcids_differ(b.constraints))
-        )
         name = max(a.lead, b.lead, key=lambda n: (model.background.namesakes(n), n.full))
+        offset = OTHER_SPELLING * (a.lead.focus != b.lead.focus)
+        if a.constraints.orcids_differ(b.constraints):
+            offset += different_orcids(model.background.namesakes(name))
+        to_score.append((index, verdict, offset))
         constraints = Constraints(frozenset((name,)))
         seeds = sorted((a, b), key=lambda seed: seed.sample[0].key)
         inputs.append(BlockInput([replace(s, lead=name, constraints=constraints) for s in seeds]))
@@ -101,8 +103,14 @@ def _by_identifiers(
     shared = a.constraints.orcids & b.constraints.orcids
     usual = _is_usual(shared, first) and _is_usual(shared, second)
     if not a.constraints.accepts_names(b.constraints, across_blocks=True):
-        return _Verdict(float(usual), 0)
+        # Colleagues share work too, so the ORCID of one on another's name must not join them.
+        alike = any(starmap(resembles, product(_spellings(first), _spellings(second))))
+        return _Verdict(float(usual and alike), 0)
     return _Verdict(1, 1 if usual else None if names_fit else 0)
+
+
+def _spellings(mentions: Sequence[Mention]) -> list[Mention]:
+    return list({mention.name: mention for mention in mentions}.values())
 
 
 def _is_usual(orcids: frozenset[int], mentions: Sequence[Mention]) -> bool:

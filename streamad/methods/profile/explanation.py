@@ -12,7 +12,7 @@ from streamad.domain.packed_evidence import FIELD_SHIFT, Field, own_tokens, reco
 from streamad.evidence.spelling import spelled_tokens
 from streamad.methods.profile.kernel.clusters import Clusters, build_clusters
 from streamad.methods.profile.kernel.features import FEATURES, pair_features
-from streamad.methods.profile.kernel.scoring import DIFFERENT_ORCIDS
+from streamad.methods.profile.kernel.scoring import different_orcids
 from streamad.methods.profile.kernel.seeds import MUST_LINK_REASONS, Seed, must_link
 from streamad.methods.profile.online.retrieval import retrieve
 from streamad.methods.protocol import RecordLookup
@@ -99,7 +99,8 @@ def explain_mention(
             # That author is fixed only for the comparison; no curator pinned it.
             conflict = seed.constraints.conflict(other.constraints._replace(fixed_author=None))
         if not rule and seed.constraints.orcids_differ(other.constraints):
-            rule, effects["orcid"] = "different_orcids", DIFFERENT_ORCIDS
+            rule = "different_orcids"
+            effects["orcid"] = different_orcids(clusters.namesakes(int(rows[0])))
         score = float(probability(np.array(sum(effects.values()), np.float32)))
         found[cached] = Candidate(
             cached.author,

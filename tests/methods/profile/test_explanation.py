@@ -28,7 +28,7 @@ def test_it_names_the_shared_evidence_and_no_address():
     a = career("a", NAME, 8, affiliations=PLACE)
     why, *_ = explained(a + career("b", NAME, 4))
     assert set(why.author.shared["coauthors"]) == {slot.name for slot in a[0].authors[1:]}
-    assert set(why.author.shared["affiliation"]) == {"tidal", "institute", "marrowport"}
+    assert set(why.author.shared["affiliation"]) == {"tidal", "marrowport"}
     assert why.author.rule == "email"
     assert [(other.author_id, other.shared.get("coauthors")) for other in why.runners_up] == [
         ("b", None)

@@ -11,7 +11,7 @@ import numpy as np
 from streamad.domain.constraints import Constraints
 from streamad.evidence.tokens import name_tokens
 from streamad.methods.profile.kernel.arrays import Flags, Ints
-from streamad.methods.profile.kernel.name_table import NameTable
+from streamad.methods.profile.kernel.name_table import NAME_FEATURES, NameTable
 from streamad.methods.profile.kernel.profiles import Profiles, read_profiles
 from streamad.methods.profile.kernel.seeds import Seed
 from streamad.model.background import Background, CollectionCounts
@@ -74,6 +74,10 @@ class Clusters:
         rows = np.flatnonzero(~self.plain)
         found[rows] = [self.constraints[row].has_conflicting_names for row in rows.tolist()]
         return found
+
+    def namesakes(self, row: int) -> float:
+        """The logarithm of how many people in the world would have the row's lead name."""
+        return float(self.name_table.features[self.lead[row], NAME_FEATURES.index("namesakes")])
 
     def name_agreement(self, a: Ints, b: Ints) -> tuple[Flags, Floats]:
         """For pairs of rows: whether their lead names can be one person's, and how they agree.

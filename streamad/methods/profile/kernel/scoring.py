@@ -9,9 +9,7 @@ from streamad.methods.profile.kernel.clusters import Clusters
 from streamad.methods.profile.kernel.features import pair_features
 from streamad.model.scorer import Floats, Scorer
 
-DIFFERENT_ORCIDS = -8.0
-"""Added to the log odds. Only overwhelming evidence outweighs it: some people have two ORCIDs."""
-
+_DIFFERENT_ORCIDS = -7.0
 # Pairs this unlikely merge at no threshold that is in use, so their constraints are not checked.
 _HOPELESS = -4.0
 
@@ -22,6 +20,15 @@ class Pairs(NamedTuple):
     a: Ints
     b: Ints
     odds: Floats
+
+
+def different_orcids(namesakes: float) -> float:
+    """What different ORCIDs add to the log odds. ``namesakes`` is that of the name.
+
+    Some people have two ORCIDs, so overwhelming evidence outweighs this. But the commoner the name,
+    the likelier it is that two colleagues have it.
+    """
+    return _DIFFERENT_ORCIDS - 2 * namesakes
 
 
 def score_pairs(clusters: Clusters, a: Ints, b: Ints, scorer: Scorer) -> Floats:
@@ -48,7 +55,9 @@ def apply_constraints(clusters: Clusters, a: Ints, b: Ints, odds: Floats) -> Flo
     odds[doubtful] += [
         -np.inf
         if constraints[i].conflict(constraints[j])
-        else DIFFERENT_ORCIDS * constraints[i].orcids_differ(constraints[j])
+        else different_orcids(clusters.namesakes(i))
+        if constraints[i].orcids_differ(constraints[j])
+        else 0.0
         for i, j in zip(a[doubtful].tolist(), b[doubtful].tolist(), strict=True)
     ]
     return odds
