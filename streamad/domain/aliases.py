@@ -38,10 +38,14 @@ def former_names(mention: Mention) -> list[int]:
     return [each for each in own_identifiers(mention.own) if kind_of(each) == FORMER_NAME]
 
 
-def with_former_name(mention: Mention, identifier: int) -> Mention:
-    """The mention with this former name, in place of any that it had."""
+def with_former_name(mention: Mention, was: Mention | None, *, renamed: bool = False) -> Mention:
+    """The mention with the name that it ``was`` renamed from, or with that one's former name."""
+    if was is None or not (
+        former := [former_name_identifier(was.parsed)] if renamed else former_names(was)
+    ):
+        return mention
     others = [each for each in own_identifiers(mention.own) if kind_of(each) != FORMER_NAME]
-    return structs.replace(mention, own=with_identifiers(mention.own, [*others, identifier]))
+    return structs.replace(mention, own=with_identifiers(mention.own, [*others, *former]))
 
 
 def aliases_among(mentions: Iterable[Mention]) -> Aliases:

@@ -10,7 +10,7 @@ from typing import NamedTuple, TypeAlias
 
 from msgspec import structs
 
-from streamad.domain.aliases import former_name_identifier, former_names, with_former_name
+from streamad.domain.aliases import with_former_name
 from streamad.domain.block_state import BlockEntry
 from streamad.domain.constraints import Constraints
 from streamad.domain.decisions import Home, Match
@@ -57,7 +57,6 @@ def arrival_of(mention: Mention, previous: str | None, former: Mention | None = 
     m, renamed = mention, None
     if former and former.author:
         renamed = Renamed(former.author, former.pinned, former.barred, former.held)
-        m = with_former_name(m, former_name_identifier(former.parsed))
     return Arrival(m.position, m.name, m.given, m.family, m.slot, m.own, previous, renamed)
 
 
@@ -123,9 +122,7 @@ def _replace(edit: Edit, old: BlockEntry, update: Update, resolve: Resolve) -> l
             ):
                 pending.append(Pending(mention, previous, None))
             continue
-        for identifier in former_names(was):
-            mention = with_former_name(mention, identifier)
-        mention = structs.replace(mention, barred=was.barred, held=was.held)
+        mention = structs.replace(with_former_name(mention, was), barred=was.barred, held=was.held)
         # A dormant mention's author may have been merged or retired since it was withdrawn.
         source = was.author if was.author in author_at.values() else None
         if was.pinned or (update.reordered and source):

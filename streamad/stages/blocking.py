@@ -10,6 +10,7 @@ from typing import NamedTuple
 import msgspec
 from msgspec import Struct, structs
 
+from streamad.domain.aliases import former_names, with_former_name
 from streamad.domain.events import Arrival, DeadLetter, Update, timestamp
 from streamad.domain.mentions import Mention, Status
 from streamad.domain.messages import OutboxEntry, assignment_message
@@ -170,7 +171,7 @@ def _commit(
         changed = [(revision, record) for revision, record in steps if record]
         evidence = _fill_in(engine, changed)
         found = zip((revision for revision, _ in changed), evidence, strict=True)
-        not_saving = _save(engine.store, [each for each in found if each[0].record_id in to_save])
+        not_saving = _save(engine.store, [each for each in found if _is_unsaved(*each, to_save)])
         revisions = [revision for revision, _ in steps]
         outbox_entries, waiting = engine.store.records.commit(revisions, not_saving)
         routed.outbox_entries += outbox_entries
@@ -178,8 +179,15 @@ def _commit(
         routed.changed += sum(bool(r.content) and r.record_id not in refused for r in revisions)
 
 
+def _is_unsaved(revision: Revision, evidence: RecordEvidence, to_save: set[str]) -> bool:
+    """Whether the records topic lacks this record, or the former name of one of its mentions."""
+    return revision.record_id in to_save or (
+        revision.before is not None and any(map(former_names, evidence.mentions))
+    )
+
+
 def _save(store: Store, steps: list[tuple[Revision, RecordEvidence]]) -> set[int]:
-    """Have these records, which no topic has, sent to the state topic with their commit.
+    """Have these records sent to the state topic with their commit.
 
     Returns the shards where that is needless, because no worker has ever run on the store.
     """
@@ -265,6 +273,7 @@ def _fill_in(engine: Engine, steps: list[tuple[Revision, Record]]) -> list[Recor
                 old, revision.content, list(mentions.values()), evidence.mentions, is_common
             )
             change = _Change(mentions, renames, only_reordered(old, revision.content))
+            evidence.mentions[:] = _with_former_names(evidence.mentions, change)
         _route(revision, record, evidence, change, now)
         for position in slots_with_several_people(record):
             _log.warning(
@@ -274,6 +283,16 @@ def _fill_in(engine: Engine, steps: list[tuple[Revision, Record]]) -> list[Recor
                 position,
             )
     return extracted
+
+
+def _with_former_names(mentions: Sequence[Mention], change: _Change) -> list[Mention]:
+    by_name = {mention.name: mention for mention in change.before.values()}
+    return [
+        with_former_name(m, was, renamed=True)
+        if (was := change.renames.get(m.position)) and was.author
+        else with_former_name(m, by_name.get(m.name))
+        for m in mentions
+    ]
 
 
 def _route(

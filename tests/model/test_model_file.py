@@ -1,12 +1,16 @@
+import json
+
 import numpy as np
 import pytest
 
+import streamad
 from streamad.errors import UsageError
 from streamad.methods.profile.kernel.features import FEATURES, SHARED
 from streamad.model import load_model, save_model
 from streamad.model.file import SHIPPED
 from streamad.names import parse_name
-from tests.support.scholars import model
+from streamad.records.parsing import record_json
+from tests.support.scholars import career, model
 
 
 def test_a_saved_model_loads_unchanged(tmp_path):
@@ -41,6 +45,30 @@ def test_other_versions_and_pickles_are_refused(tmp_path, change, message):
         np.savez(tmp_path / "other.npz", **(dict(archive) | change))
     with pytest.raises(UsageError, match=message):
         load_model(str(tmp_path / "other.npz"))
+
+
+def test_a_model_of_format_1_still_decides(tmp_path, settings):
+    """Such a file has no regions, and fewer features. This one looks only at the coauthors."""
+    np.savez(
+        tmp_path / "old.npz",
+        versions=np.array([1, 1], np.int32),
+        features=np.array(["coauthor.cosine", "small.size"]),
+        slot_gaps=np.array([5, 9], np.uint32),
+        levels=np.array([3, 12], np.uint8),
+        name_hashes=np.array([7, 11], np.uint32),
+        name_counts=np.array([2, 40], np.uint16),
+        weights_0=np.array([[20], [0]], np.float32),
+        biases_0=np.array([-4], np.float32),
+    )
+    records = career("a", "David Brown", 4) + career("b", "David Brown", 4)
+    found = streamad.run(
+        map(json.loads, map(record_json, records)),
+        model=str(tmp_path / "old.npz"),
+        redis_url=settings.redis_url,
+        prefix=settings.prefix,
+    )
+    authors = {(a.record_id[0], a.author_id) for a in found.assignments if a.position == 0}
+    assert len(authors) == len({author for _, author in authors}) == 2
 
 
 def test_more_shared_evidence_never_lowers_the_score():

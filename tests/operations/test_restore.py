@@ -44,7 +44,7 @@ def everything(store):
 
 
 def curate(deployment, load):
-    """A store with a link across blocks, a forward, pins, a bar, an undo and a dormant pin."""
+    """A store with a link, a corrected name, a forward, pins, a bar, an undo and a dormant pin."""
     pipeline, engine = deployment.pipeline, deployment.engine
     load(*papers("reef", 4), *papers("ice", 3), *papers("compilers", 3), b"not json", b"[]")
     load(*papers("reef", 3, "William Stannerby", 10), paper("bill", "reef", "Bill Stannerby"))
@@ -55,6 +55,11 @@ def curate(deployment, load):
     curation.confirm(engine, [("reef1", 0)], "ann")
     curation.undo(engine, None, "ann")
     curation.confirm(engine, [("reef2", 0)], "ann")
+    load(*papers("ice", 3, "Ingeborg Haldenwang", 20))
+    curation.confirm(engine, [("ice20", 0)], "ann")
+    load(*papers("ice", 2, "Ingeborg Marchetti", 20))
+    assert pipeline.author("ice20") == pipeline.author("ice22")
+    load(paper("ice20", "ice", "Ingeborg Marchetti", year=1999))
     load({"id": "reef2", "deleted": True})
     deployment.store.dead_letters.remove([next(iter(deployment.store.dead_letters)).event_id])
 
@@ -87,7 +92,7 @@ def test_a_wiped_store_comes_back_whole_and_goes_on(deployment, route, monkeypat
 
     deployment.compact()
     deployment.go_back({})
-    assert deployment.restore()["corrections"] == 5
+    assert deployment.restore()["corrections"] == 6
     assert not store.counts()["outbox"], "nothing is announced again"
     assert everything(store) == before
     assert not deployment.restore()
@@ -98,7 +103,7 @@ def test_a_wiped_store_comes_back_whole_and_goes_on(deployment, route, monkeypat
     deployment.load(
         paper("reef2", "reef"), paper("new", "reef"), *papers("reef", 1, "Billy Stannerby", 20)
     )
-    assert pipeline.status("reef2") == "pinned"
+    assert pipeline.status("reef2") == pipeline.status("ice20") == "pinned"
     assert pipeline.author("new") == pipeline.author("reef0")
     assert pipeline.author("reef20") == pipeline.author("bill")
     curation.undo(deployment.engine, 1, "ann")

@@ -6,12 +6,15 @@ from dataclasses import replace
 import pytest
 from kafka import KafkaProducer
 
+from streamad import curation
 from streamad.kafka.drain import wait_until_settled
 from streamad.kafka.publishing import publish
 from streamad.kafka.topics import TOPICS, topic_name
 from streamad.records.limits import MAX_RECORD_BYTES
+from streamad.stages import Engine
 from streamad.store import open_store
 from tests.support.brokers import Kafka
+from tests.support.pipeline import papers
 from tests.support.processes import wait_for
 from tests.support.redis_servers import Redis
 from tests.support.schemas import validator
@@ -79,6 +82,24 @@ def test_a_stock_producer_feeds_two_copies_of_each_worker(stream_settings, tmp_p
     for worker in workers:
         assert worker.child.returncode == 0
         assert {json.loads(line)["level"] for line in worker.log().splitlines()} == {"info"}
+
+
+def test_a_name_that_is_corrected_record_by_record_keeps_its_id_and_pin(stream_settings, tmp_path):
+    settings = stream_settings
+
+    def send(records):
+        publish(settings, as_incoming(records))
+        settle(settings)
+        state = exported(settings, tmp_path)
+        assert folded(events(settings)) == state
+        return [state[f"reef{number}", 0] for number in range(3)]
+
+    with running_workers(tmp_path, settings):
+        author = send(papers("reef", 3, "Ingeborg Haldenwang"))[0][0]
+        with open_store(settings) as store:
+            curation.confirm(Engine(store, settings), [("reef1", 0)], "ann")
+        for record in papers("reef", 3, "Ingeborg Marchetti"):
+            assert send([record]) == [(author, s) for s in ("assigned", "pinned", "assigned")]
 
 
 def test_the_largest_record_and_the_largest_dead_letter_get_through(stream_settings, tmp_path):
