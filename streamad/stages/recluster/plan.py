@@ -66,7 +66,8 @@ def apply_and_report(edit: Edit, plan: Plan, seen_at: float, milliseconds_each: 
     """
     if plan.snapshot and edit.meta.epoch != plan.snapshot.meta.epoch:
         return
-    reason = (plan.snapshot and edit.meta.trigger) or "age"
+    # A settling has no snapshot, and a new block's first rebuild no trigger: both are for age.
+    reason = edit.meta.trigger if plan.snapshot and edit.meta.trigger else "age"
     before = triggered(edit, reason)
     edit.cause = "settled" if reason == "age" else "rebuilt"
     outcome = _rebuild(edit, plan, plan.snapshot) if plan.snapshot else _settle(edit, plan)
@@ -127,21 +128,23 @@ def _rebuild(edit: Edit, plan: Plan, snapshot: Snapshot) -> Counter[str]:
     ]
     outcome: Counter[str] = Counter()
     went_to: dict[str, Counter[str]] = {}
+    inherited: set[str] = set()
     grown: set[str] = set()
     for author, members in groups:
         if author is None and not members:
             continue
         author = author or edit.mint()
-        edit.to_link.add(author)
+        inherited.add(author)
         for mention, score in members:
             edit.move(mention, author, score, "rebuilt")
             outcome["placed" if mention.author is None else "moved"] += 1
             grown.add(author)
             if newcomers and mention.author is not None:
                 went_to.setdefault(mention.author, Counter())[author] += 1
+    edit.to_link |= inherited
     if newcomers:
         # An id that no cluster inherited is succeeded by the one that took most of its mentions.
-        heirs = {a: to.most_common(1)[0][0] for a, to in went_to.items() if a not in edit.to_link}
+        heirs = {a: to.most_common(1)[0][0] for a, to in went_to.items() if a not in inherited}
         outcome["moved"] += _carry_over(edit, newcomers, heirs, grown)
     edit.meta.changes -= snapshot.meta.changes
     edit.meta.rebuilt_size = snapshot.meta.size
