@@ -22,7 +22,7 @@ _COMMANDS = {
     "export": "Write the mentions, the authors or the coauthors.",
     "author": "Print an author as JSON.",
     "explain": "Show why a mention is where it is.",
-    "curate": "Make or undo a lasting correction.",
+    "curate": "Answer questions, and make or undo lasting corrections.",
     "people": "Import your own people, and list their papers.",
     "recluster": "Rebuild one block, or all.",
     "status": "Show counts, backlog and workers.",

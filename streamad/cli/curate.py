@@ -4,20 +4,25 @@ import csv
 import functools
 import getpass
 from collections.abc import Callable
+from contextlib import closing
+from itertools import islice
 from typing import Any
 
 import click
 import msgspec
+from more_itertools import chunked
 
 from streamad import curation
 from streamad.cli.options import Command, with_settings
-from streamad.cli.terminal import counted, print_json
+from streamad.cli.terminal import Progress, counted, print_json
 from streamad.settings import Settings
 from streamad.stages import Engine
+from streamad.stages.questions.stage import refresh_all
 from streamad.store import open_store
 from streamad.store.corrections import Correction
 from streamad.views.corrections import describe_correction
 from streamad.views.labels import curated_labels
+from streamad.views.questions import Filter, describe_questions, open_questions, select
 
 _PAGE = 200
 
@@ -111,6 +116,46 @@ def set_name(engine: Engine, author: str, name: str, who: str, note: str) -> Cor
 def undo(engine: Engine, number: int | None, who: str, note: str) -> Correction:
     """Undo the correction with this NUMBER, or else the latest."""
     return curation.undo(engine, number, who, note)
+
+
+@command.command()
+@click.option("--limit", default=20, type=click.IntRange(0), show_default=True, help="How many.")
+@click.option("--name", default="", help="Only about the authors that this search finds.")
+@click.option("--repository", default="", help="Only about authors with a paper from here.")
+@click.option(
+    "--people",
+    is_flag=False,
+    flag_value="all",
+    default="",
+    metavar="[SCHEME]",
+    help="Only about your own people.",
+)
+@with_settings("engine")
+def questions(limit: int, name: str, repository: str, people: str, settings: Settings) -> None:
+    """Print the questions whose answers would remove the most error, as JSON Lines.
+
+    A merge asks whether a and b are one person, and a split whether b is someone else's.
+    """
+    with open_store(settings, create=False) as store:
+        with closing(Progress()) as progress:
+            refresh_all(
+                Engine(store, settings),
+                lambda left: progress.show(f"Looking for questions: {left:,} mentions to go"),
+            )
+        wanted = select(store, Filter(name, repository, people))
+        found = open_questions(store, wanted, "", limit + 1)
+        for some in chunked((each for each, _ in islice(found, limit)), _PAGE):
+            for question in describe_questions(store, some):
+                click.echo(msgspec.json.encode(question))
+
+
+@command.command()
+@click.argument("question", metavar="ID")
+@click.argument("reply", metavar="yes|no", type=click.Choice(["yes", "no"]))
+@_correcting
+def answer(engine: Engine, question: str, reply: str, who: str, note: str) -> Correction:
+    """Answer a question. Either answer lasts, and the question is not asked again."""
+    return curation.answer(engine, question, reply == "yes", who, note)
 
 
 @command.command()

@@ -3,8 +3,9 @@
 The events of a correction wait in the outbox, from where the workers send them within seconds.
 """
 
-from streamad.curation.corrections import assign, confirm, merge, reject, tell_apart
+from streamad.curation.answers import answer
+from streamad.curation.corrections import assign, confirm, merge, reject
 from streamad.curation.people import set_name
 from streamad.curation.undoing import undo
 
-__all__ = ["assign", "confirm", "merge", "reject", "set_name", "tell_apart", "undo"]
+__all__ = ["answer", "assign", "confirm", "merge", "reject", "set_name", "undo"]

@@ -12,7 +12,7 @@ from streamad.batch.inline import settle_blocks
 from streamad.domain.decisions import Home
 from streamad.domain.edits import Edit
 from streamad.domain.events import timestamp
-from streamad.domain.mentions import Key, Mention, status_of
+from streamad.domain.mentions import Key, Mention
 from streamad.domain.people import REASON, clashing_ids
 from streamad.errors import NotFoundError, StreamadError, UsageError
 from streamad.records.addresses import without_addresses
@@ -157,15 +157,6 @@ def merge(engine: Engine, authors: Sequence[str], who: str, note: str = "") -> C
     return log[0]
 
 
-def tell_apart(engine: Engine, authors: Sequence[str], who: str, note: str = "") -> Correction:
-    """Say that two authors are different people: bar the smaller one's mentions from the other."""
-    found = {(each := find_author(engine.store, author)).home: each for author in authors}
-    if len(found) != 2:
-        raise UsageError("name two different authors; to divide one, move some of its papers")
-    large, small = sorted(found.values(), key=lambda each: -len(each.mentions))
-    return reject(engine, [m.key for m in small.mentions], who, note, large.home.author)
-
-
 @contextmanager
 def logged(engine: Engine, correction: Correction) -> Iterator[list[Correction]]:
     """Log a correction around its edits, then recluster and link what they touched.
@@ -248,7 +239,7 @@ def pin(
     edit: Edit, mention: Mention, author: str | None, barred: Iterable[str], group: str = ""
 ) -> None:
     """Pin a mention. With the label of a ``group`` it is held, unless it was confirmed before."""
-    held = "" if status_of(mention) == "pinned" else group
+    held = "" if mention.confirmed else group
     pinned = structs.replace(
         mention, pinned=author is not None, barred=tuple(sorted(barred)), held=held
     )

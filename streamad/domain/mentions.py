@@ -46,6 +46,11 @@ class Mention(Struct, frozen=True, array_like=True, gc=False):
         return self.record, self.position
 
     @property
+    def confirmed(self) -> bool:
+        """Whether it was pinned for itself, and not merely held with a group."""
+        return self.pinned and not self.held
+
+    @property
     def parsed(self) -> Name:
         """The parsed name. A store may hold names that today's rules would take for no person."""
         printed = self.name, self.given, self.family
@@ -58,7 +63,7 @@ def names_of(mentions: Iterable[Mention]) -> set[Name]:
 
 
 def status_of(mention: Mention) -> Status:
-    """The status of a live mention of a person. Nobody vouches for one that is merely held."""
+    """The status of a live mention of a person."""
     if mention.author is None:
         return "parked"
-    return "pinned" if mention.pinned and not mention.held else "assigned"
+    return "pinned" if mention.pinned else "assigned"

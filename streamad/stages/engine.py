@@ -18,6 +18,7 @@ from streamad.store.holders import Holders
 
 if TYPE_CHECKING:
     from streamad.methods.profile import ProfileMethod
+    from streamad.methods.profile.alternatives import Reviewer
     from streamad.methods.protocol import Method
     from streamad.model import Model
     from streamad.model.background import CollectionCounts
@@ -97,6 +98,13 @@ class Engine:
         if isinstance(self.method, ProfileMethod):
             return self.method
         return ProfileMethod(self.model, self.settings.threshold)
+
+    @cached_property
+    def reviewer(self) -> Reviewer:
+        """Our own method, as it finds the questions for curators."""
+        from streamad.methods.profile.alternatives import Reviewer
+
+        return Reviewer(self.model)
 
     def sibling(self) -> Engine:
         """An engine for another thread, which shares this one's model and its room for blocks."""

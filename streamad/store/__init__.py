@@ -19,8 +19,10 @@ from streamad.store.health import Health
 from streamad.store.keys import ALL_SHARDS, Table
 from streamad.store.outbox import Outbox
 from streamad.store.people import People
+from streamad.store.questions import Questions
 from streamad.store.records import Records
 from streamad.store.schedule import Schedule
+from streamad.store.search_index import SearchIndex
 
 FORMAT_VERSION = 1
 
@@ -41,6 +43,8 @@ class Store:
         self.dead_letters = DeadLetters(connection)
         self.corrections = Corrections(connection)
         self.people = People(connection)
+        self.questions = Questions(connection)
+        self.search_index = SearchIndex(connection)
         self.changes = Changes(connection)
         self.collection = Collection(connection)
         self.checkpoints = Checkpoints(connection)

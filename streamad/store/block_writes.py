@@ -103,6 +103,7 @@ def _write_block(transaction: Transaction, keys: Keys, edit: Edit) -> None:
             doubted += [f"{m.position}:{record}\t{focus}" for m in old.mentions if _doubtful(m)]
     if fields:
         transaction.write("HSET", keys.block(transaction.shard, focus), *fields)
+        transaction.gather("ZADDX", "unasked", edit.meta.size, focus)
     if doubted:
         transaction.gather("ZREM", "review", *(name for name in doubted if name not in doubtful))
     for name, score in doubtful.items():

@@ -8,7 +8,7 @@
 -- ARGV[4] its token if it is repairing the store.
 -- ARGV[1] and [2] are MessagePack arrays, which cost Redis less than as many arguments. The first has
 -- (key index, field, expected) for each guard; the second (argument count, command, key index,
--- arguments...) for each write.
+-- arguments...) for each write. The command ZADDX is a ZADD to a set that exists already.
 -- A guard holds if the field starts with the expected bytes, or is absent and none are expected.
 
 local call, keys = redis.call, KEYS
@@ -35,7 +35,9 @@ local writes = cmsgpack.unpack(ARGV[2])
 local at, count = 1, #writes
 while at <= count do
   local last = at + 2 + writes[at]
-  call(writes[at + 1], keys[writes[at + 2]], unpack(writes, at + 3, last))
+  local command, key = writes[at + 1], keys[writes[at + 2]]
+  if command == 'ZADDX' then command = call('EXISTS', key) == 1 and 'ZADD' end
+  if command then call(command, key, unpack(writes, at + 3, last)) end
   at = last + 1
 end
 return {call('HINCRBY', keys[1], 'commits', 1)}

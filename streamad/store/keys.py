@@ -28,6 +28,8 @@ Table: TypeAlias = Literal[
     "linking",  # sorted set: link jobs, by when to do them
     "parked",  # sorted set: focus name, by parked mentions over its threshold
     "review",  # sorted set: doubtful mentions, by score
+    "unasked",  # sorted set: blocks that changed since their questions were made, by size
+    "search",  # sorted set, by text: a name's word and a block, or a DOI and a record id
     "large",  # sorted set: focus name, by about its size; only speed depends on it
     "history",  # list: the latest recluster events
     "counts",  # hash: running totals

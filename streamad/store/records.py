@@ -16,6 +16,7 @@ from streamad.store.changes import note_changes
 from streamad.store.connection import Connection
 from streamad.store.keys import shard_of
 from streamad.store.outbox import add_to_outbox
+from streamad.store.search_index import SearchIndex
 from streamad.store.transaction import Transaction, commit_all
 
 
@@ -120,7 +121,9 @@ class Records:
             entries_by_shard.append(added)
         committed: list[OutboxEntry] = []
         refused: list[str] = []
-        outcomes = commit_all(self._connection, sealed)
+        new = ((r.content, r.head.blocks) for some in shards.values() for r in some if r.content)
+        with SearchIndex(self._connection).adding(new):
+            outcomes = commit_all(self._connection, sealed)
         for group, added, failed in zip(shards.values(), entries_by_shard, outcomes, strict=True):
             if failed:
                 refused += [revision.record_id for revision in group]

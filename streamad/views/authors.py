@@ -31,7 +31,10 @@ class Tally(Struct, frozen=True):
 
 
 class Paper(Struct, frozen=True):
-    """A mention with its record, and the first eight of the record's other authors."""
+    """A mention with its record, and the first eight of the record's other authors.
+
+    held is true if it is pinned only with a whole group, as by a merge, and is not confirmed.
+    """
 
     record_id: str
     position: int
@@ -44,6 +47,7 @@ class Paper(Struct, frozen=True):
     score: float | None
     coauthors: list[str]
     author_count: int
+    held: bool = False
 
 
 class Author(Struct, frozen=True):
@@ -168,6 +172,7 @@ def paper_of(mention: Mention, record: Record) -> Paper:
         score=mention.score,
         coauthors=others[:8],
         author_count=len(record.authors),
+        held=bool(mention.held),
     )
 
 

@@ -79,6 +79,7 @@ class Why(Struct, frozen=True):
     link: Link | None = None
     runners_up: list[Candidate] = []
     ruled_out: list[RuledOut] = []
+    held: bool = False
 
 
 def explain(engine: Engine, record_id: str, position: int) -> Why:
@@ -126,6 +127,7 @@ def explain(engine: Engine, record_id: str, position: int) -> Why:
         link=link,
         runners_up=now.runners_up,
         ruled_out=_ruled_out(state, mention),
+        held=bool(mention.held),
     )
 
 

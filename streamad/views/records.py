@@ -9,7 +9,10 @@ from streamad.views.paging import page_of
 
 
 class Assignment(Struct, frozen=True):
-    """Where one author slot is. The position counts from 0."""
+    """Where one author slot is. The position counts from 0.
+
+    held is true if it is pinned only with a whole group, as by a merge, and is not confirmed.
+    """
 
     position: int
     name: str
@@ -17,6 +20,7 @@ class Assignment(Struct, frozen=True):
     status: Status
     score: float | None
     reason: str
+    held: bool = False
 
 
 class Assignments(Struct, frozen=True):
@@ -54,6 +58,7 @@ def assignments(store: Store, record_id: str, cursor: str, limit: int) -> Assign
             name = head.others[position]
             items.append(Assignment(position, name, None, "not_person", None, "not_person"))
         elif m := mentions.get((focus, position)):
-            items.append(Assignment(position, m.name, m.author, status_of(m), m.score, m.reason))
+            decision = m.author, status_of(m), m.score, m.reason, bool(m.held)
+            items.append(Assignment(position, m.name, *decision))
     (r,), pending = store.records.get([record_id]), len(page.items) - len(items)
     return Assignments(record_id, r.title, r.venue, r.year, r.doi, items, pending, page.next)

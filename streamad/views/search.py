@@ -1,24 +1,31 @@
-"""Finding authors by any spelling. Focus names are the index, so nothing is scanned."""
+"""Finding authors by any spelling. Focus names and the search index lead to the blocks."""
 
 from collections import Counter
 from collections.abc import Callable, Iterable
 from string import ascii_uppercase
+from typing import NamedTuple
 
+from more_itertools import chunked
 from msgspec import Struct
 
 from streamad.domain.mentions import Mention
 from streamad.domain.packed_evidence import pack_own
-from streamad.evidence.identifiers import orcid_identifier, orcid_of
+from streamad.evidence.identifiers import normal_doi, orcid_identifier, orcid_of
 from streamad.names import Name, compatible, fold, parse_name
 from streamad.store import Store
+from streamad.store.keys import ALL_SHARDS
 from streamad.views.authors import AuthorCard, author_cards
 from streamad.views.paging import page_of
 from streamad.views.rows import rows_of_records
+from streamad.views.search_words import Typed, authors_with_words, near_words
 
-_MOST_MENTIONS = 100_000
+_MOST_MENTIONS, _MOST_MENTIONS_BY_WORDS = 100_000, 10_000
 _MOST_BLOCKS = 100
+_MOST_WORDS = 8
+_MOST_COMPLETIONS = 3000
+_RECORDS_AT_ONCE = 2000
 
-_EXACT, _SAME_GIVEN, _COMPATIBLE, _BEGUN = range(4)
+_EXACT, _SAME_GIVEN, _COMPATIBLE, _WORDS, _BEGUN, _MISSPELT = range(6)
 _Found = dict[str, tuple[int, int]]
 """For each author id: how well it fits, and its mentions in the blocks that were read."""
 
@@ -27,33 +34,173 @@ class Hits(Struct, frozen=True):
     """A page of the authors that a search found: the best fit first, then the most papers.
 
     complete is false if the name has too many mentions to read; add a given name or an initial.
+    approximate is true if no name is spelt as typed, and these differ by one letter.
     """
 
     items: list[AuthorCard]
     next: str | None
     total: int
     complete: bool
+    approximate: bool = False
 
 
-def search(store: Store, query: str, cursor: str, limit: int) -> Hits:
-    """Find authors by a name in either order, a surname, an author id, an ORCID or a record id."""
+class Result(NamedTuple):
+    """The ids that a search found, in order, and the records if the query named some."""
+
+    authors: list[str]
+    complete: bool = True
+    approximate: bool = False
+    records: tuple[str, ...] = ()
+
+
+def search(
+    store: Store, query: str, cursor: str, limit: int, wait: Callable[[], None] = lambda: None
+) -> Hits:
+    """A page of what ``find_authors`` finds."""
+    return hits_of(store, find_authors(store, query, wait), cursor, limit)
+
+
+def hits_of(store: Store, result: Result, cursor: str, limit: int) -> Hits:
+    page, total = page_of(result.authors, cursor, limit), len(result.authors)
+    cards = author_cards(store, page.items)
+    return Hits(cards, page.next, total, result.complete, result.approximate)
+
+
+def find_authors(store: Store, query: str, wait: Callable[[], None] = lambda: None) -> Result:
+    """Find authors by an identifier, or by a name or part of one.
+
+    A name may have one wrong letter, or come with words of an affiliation, a title or a venue.
+    An id or a whole name needs no index. Otherwise a missing one is made, after a call of ``wait``.
+    """
     query = query.strip()
-    authors, complete = _by_identifier(store, query), True
-    if authors is None:
-        found, complete = _by_name(store, query)
-        if not found:
-            found, complete = _by_last_words(store, query)
-        authors = _ranked(found)
-    page = page_of(authors, cursor, limit)
-    return Hits(author_cards(store, page.items), page.next, len(authors), complete)
+    if (identified := _by_identifier(store, query)) is not None:
+        return identified
+    found, complete = _by_name(store, query)
+    if _is_whole_name(query, found):
+        return Result(_ranked(found), complete)
+    if not store.search_index.is_complete():
+        wait()
+        complete_index(store)
+    if doi := normal_doi(query):
+        listed = store.records.get(sorted(store.search_index.having([doi])))
+        return _of_records(store, [each.id for each in listed if normal_doi(each.doi) == doi])
+    words = query.replace(",", ", ").split()[:_MOST_WORDS]
+    found, complete = _with_begun(store, query, found, complete)
+    if not any(rank in (_EXACT, _WORDS) for rank, _ in found.values()):
+        # Other words can pass for middle names, so a narrower result goes before this one.
+        narrowed = _narrowed(store, words, _by_spelling)
+        found, complete = narrowed if narrowed[0] else (found, complete)
+    if found:
+        return Result(_ranked(found), complete)
+    found, complete = _by_misspelling(store, query)
+    if not found:
+        found, complete = _narrowed(store, words, _by_misspelling)
+    return Result(_ranked(found), complete, approximate=bool(found))
 
 
-def _by_identifier(store: Store, query: str) -> list[str] | None:
+def complete_index(store: Store) -> None:
+    """Make the search index, unless the store has one. It may be interrupted and repeated."""
+    if not store.search_index.is_complete():
+        store.search_index.begin()
+        for shard in ALL_SHARDS:
+            heads = store.records.all_heads(shard)
+            for some in chunked(heads, _RECORDS_AT_ONCE):
+                store.search_index.add((r, heads[r.id].blocks) for r in store.records.get(some))
+        store.search_index.mark_complete()
+
+
+def _by_identifier(store: Store, query: str) -> Result | None:
     if home := store.authors.resolve([query]).get(query):
-        return [home.author]
-    if rows := rows_of_records(store, [query]):
-        return list(dict.fromkeys(author for _, _, _, author, _ in rows if author))
-    return holders_of_orcid(store, query) if orcid_identifier(query) else None
+        return Result([home.author])
+    if store.records.evidence([query])[0]:
+        return _of_records(store, [query])
+    return Result(holders_of_orcid(store, query)) if orcid_identifier(query) else None
+
+
+def _of_records(store: Store, records: list[str]) -> Result:
+    authors = (author for _, _, _, author, _ in rows_of_records(store, records) if author)
+    return Result(list(dict.fromkeys(authors)), records=tuple(records))
+
+
+def _is_whole_name(query: str, found: _Found) -> bool:
+    return bool(Typed(query).words[1:]) and any(rank == _EXACT for rank, _ in found.values())
+
+
+def _by_spelling(store: Store, query: str) -> tuple[_Found, bool]:
+    found, complete = _by_name(store, query)
+    if _is_whole_name(query, found):
+        return found, complete
+    return _with_begun(store, query, found, complete)
+
+
+def _with_begun(store: Store, query: str, named: _Found, complete: bool) -> tuple[_Found, bool]:
+    """The authors that may have this name, and those whose words begin as the query's do."""
+    typed, found = Typed(query), dict(named)
+
+    def fit(name: Name, printed: str) -> int | None:
+        words = _words_of(name, printed)
+        return _WORDS if typed.is_in(words) else _BEGUN if typed.begins(words) else None
+
+    more, read_all = _by_words(store, typed, fit, misspelt=False)
+    for author, (rank, mentions) in more.items():
+        # A name that is typed in full is not the beginning of another.
+        if author not in found and (rank == _WORDS or not named or not typed.words[1:]):
+            found[author] = rank, mentions
+    return found, complete and read_all
+
+
+def _by_misspelling(store: Store, query: str) -> tuple[_Found, bool]:
+    typed = Typed(query)
+
+    def fit(name: Name, printed: str) -> int | None:
+        return _MISSPELT if typed.is_nearly_in(_words_of(name, printed)) else None
+
+    return _by_words(store, typed, fit, misspelt=True)
+
+
+def _words_of(name: Name, printed: str) -> list[str]:
+    words = fold(printed).split()
+    return words + [word for word in name.full.split() if word not in words]
+
+
+def _by_words(
+    store: Store, typed: Typed, fit: Callable[[Name, str], int | None], *, misspelt: bool
+) -> tuple[_Found, bool]:
+    """Search the blocks that have, by the index, each of the typed words."""
+    index, exact = store.search_index, []
+    blocks: set[str] | None = None
+    complete = True
+    for word in (word for word in typed.words[:_MOST_WORDS] if len(word) > 1):
+        exact.append(having := index.having([word]))
+        if misspelt:
+            having = having | index.having(near_words(word))
+        else:
+            begun = index.beginning(word, _MOST_COMPLETIONS)
+            having, complete = having.union(begun), complete and len(begun) < _MOST_COMPLETIONS
+        blocks = having if blocks is None else blocks & having
+    sizes = {focus: meta.size for focus, meta in store.blocks.metas(blocks or ()).items()}
+    keys = sorted(sizes, key=lambda f: (-sum(f in some for some in exact), -sizes[f], f))
+    found, read_all = _matching(store, keys, fit, _MOST_MENTIONS_BY_WORDS)
+    return found, complete and read_all
+
+
+def _narrowed(
+    store: Store, words: list[str], find: Callable[[Store, str], tuple[_Found, bool]]
+) -> tuple[_Found, bool]:
+    """Take the first or last words as a name, the more the better, and the rest as its papers'."""
+    for count in range(min(len(words) - 1, 4), 0, -1):
+        for name, rest in ((words[:count], words[count:]), (words[-count:], words[:-count])):
+            if telling := Typed(" ".join(rest)).telling():
+                found, complete = find(store, " ".join(name).strip(", "))
+                # A word that only passed for a middle name belongs with the rest.
+                fitting = [
+                    a
+                    for a in _ranked(found)
+                    if count < 3 or found[a][0] in (_EXACT, _WORDS, _MISSPELT)
+                ]
+                if papers := authors_with_words(store, fitting, telling):
+                    return {a: (found[a][0], papers[a]) for a in papers}, complete
+    return {}, True
 
 
 def authors_named(store: Store, name: str) -> list[str]:
@@ -89,22 +236,13 @@ def _by_name(store: Store, query: str) -> tuple[_Found, bool]:
     noted = store.authors.alternates(keys)
     keys += [spelling.block for key in keys for spelling in noted.get(key, ())]
     wanted = {name.focus for name in surnames}
-    return _matching(store, keys, lambda name: _fit(name, names, wanted))
-
-
-def _by_last_words(store: Store, query: str) -> tuple[_Found, bool]:
-    """A double surname whose first half was read as a middle name."""
-    words = fold(query).split()
-    keys = [name.focus for name in _surname_readings(words[-1])] if words[1:] else []
-    return _matching(
-        store, keys, lambda name: _COMPATIBLE if name.full.split()[-len(words) :] == words else None
-    )
+    return _matching(store, keys, lambda name, _: _fit(name, names, wanted), _MOST_MENTIONS)
 
 
 def _matching(
-    store: Store, keys: list[str], fit: Callable[[Name], int | None]
+    store: Store, keys: list[str], fit: Callable[[Name, str], int | None], room: int
 ) -> tuple[_Found, bool]:
-    blocks, complete = _within_limits(store, keys)
+    blocks, complete = _within_limits(store, keys, room)
     fits: dict[tuple[str, str, str], int | None] = {}
     found: _Found = {}
     for state in store.blocks.load(blocks).values():
@@ -112,16 +250,16 @@ def _matching(
             spellings = {(m.name, m.given, m.family) for m in members.values()}
             for spelling in spellings.difference(fits):
                 name = parse_name(*spelling)
-                fits[spelling] = fit(name) if name else None
+                fits[spelling] = fit(name, spelling[0]) if name else None
             if ranks := [rank for each in spellings if (rank := fits[each]) is not None]:
-                best, mentions = found.get(author, (_BEGUN, 0))
+                best, mentions = found.get(author, (_MISSPELT, 0))
                 found[author] = min(best, *ranks), mentions + len(members)
     return found, complete
 
 
 def _readings(query: str) -> list[Name]:
     """The name as typed; without a comma, also with the surname ending after each word."""
-    words = query.split()[:8]
+    words = query.split()[:_MOST_WORDS]
     texts = [query]
     if "," not in query:
         texts += [f"{' '.join(words[:n])}, {' '.join(words[n:])}" for n in range(1, len(words))]
@@ -141,11 +279,10 @@ def _parsed(texts: Iterable[str]) -> list[Name]:
     return list(dict.fromkeys(filter(None, map(parse_name, texts))))
 
 
-def _within_limits(store: Store, keys: list[str]) -> tuple[list[str], bool]:
+def _within_limits(store: Store, keys: list[str], room: int) -> tuple[list[str], bool]:
     """The first of these blocks that one search may read, and whether that is all of them."""
     metas = store.blocks.metas(keys)
     blocks = [focus for focus in dict.fromkeys(keys) if focus in metas and metas[focus].size]
-    room = _MOST_MENTIONS
     for index, focus in enumerate(blocks):
         room -= metas[focus].size
         if index and (room < 0 or index >= _MOST_BLOCKS):

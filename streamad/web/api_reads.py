@@ -15,6 +15,7 @@ from streamad.views.corrections import CorrectionView, latest_corrections
 from streamad.views.explanations import Why, explain
 from streamad.views.paging import Page, page_of
 from streamad.views.profiles import profiles_page
+from streamad.views.questions import Filter, QuestionPage, question_page
 from streamad.views.queues import Waiting
 from streamad.views.reclusters import events_page
 from streamad.views.records import Assignments, assignments
@@ -36,7 +37,7 @@ class Paged(Struct, frozen=True, kw_only=True):
 class AskSearch(Paged, frozen=True):
     """The parameters of a search for authors."""
 
-    q: Annotated[Text, Meta(description="A name, surname, author id, ORCID or record id.")]
+    q: Annotated[Text, Meta(description="A name or part of one, or an id, ORCID or DOI.")]
 
 
 class AskAuthor(Paged, frozen=True):
@@ -71,6 +72,14 @@ class AskReclusters(Paged, frozen=True):
     reason: Reason | None = None
 
 
+class AskQuestions(Paged, frozen=True):
+    """The parameters of the list of questions."""
+
+    name: Annotated[Text, Meta(description="Only about the authors that this search finds.")] = ""
+    repository: Annotated[Text, Meta(description="Only about authors with a paper from here.")] = ""
+    people: Annotated[Text, Meta(description="Only about your people: a scheme, or all.")] = ""
+
+
 class AuthorPage(Author, frozen=True):
     """An author with one page of papers, newest first, and its 50 most frequent coauthors."""
 
@@ -80,7 +89,7 @@ class AuthorPage(Author, frozen=True):
 def search_authors(service: Service, ask: AskSearch) -> Hits:
     """Search authors by any spelling."""
     with service.reading_blocks() as store:
-        return search(store, ask.q, ask.cursor, ask.limit)
+        return search(store, ask.q, ask.cursor, ask.limit, service.upkeep.wait_for_index)
 
 
 def get_author(service: Service, ask: AskAuthor) -> AuthorPage | Response:
@@ -126,6 +135,12 @@ def list_doubtful(service: Service, ask: Paged) -> Page[Waiting]:
     return queues.doubtful(service.store, ask.cursor, ask.limit)
 
 
+def list_questions(service: Service, ask: AskQuestions) -> QuestionPage:
+    """Authors to merge and groups to split off, by the error that an answer should remove."""
+    with service.asking(Filter(ask.name, ask.repository, ask.people)) as (engine, selection):
+        return question_page(engine.store, selection, ask.cursor, ask.limit)
+
+
 def list_reclusters(service: Service, ask: AskReclusters) -> Page[ReclusterEvent]:
     """Recent recluster events, newest first. The reclusters topic has them all."""
     block = ask.block and find_block(service.store, ask.block)
@@ -158,6 +173,7 @@ READS = (
     Route("/api/v1/explanation", get_explanation, AskMention, Why),
     Route("/api/v1/parked", list_parked, AskParked, Page[Waiting]),
     Route("/api/v1/review", list_doubtful, Paged, Page[Waiting]),
+    Route("/api/v1/questions", list_questions, AskQuestions, QuestionPage),
     Route("/api/v1/reclusters", list_reclusters, AskReclusters, Page[ReclusterEvent]),
     Route("/api/v1/corrections", list_corrections, Paged, Page[CorrectionView]),
     Route("/api/v1/status", get_status, Nothing, Status),

@@ -28,7 +28,7 @@ _MOST_DRAFT_AUTHORS = 2000
 
 _log = logging.getLogger(__name__)
 
-Mentions = Annotated[list[AskMention], Meta(min_length=1, max_length=1000)]
+Mentions = Annotated[list[AskMention], Meta(min_length=1, max_length=10_000)]
 Progress = Literal["done", "queued"]
 
 
@@ -46,10 +46,14 @@ class Confirm(_Signed, frozen=True, tag="confirm"):
 
 
 class Assign(_Signed, frozen=True, tag="assign"):
-    """Move mentions to an author and pin them. To split an author, move some to "new"."""
+    """Move mentions to an author and pin them. To split an author, move some to "new".
+
+    With as_group, they are held there together, and none counts as confirmed.
+    """
 
     mentions: Mentions
     to: Text
+    as_group: bool = False
 
 
 class Reject(_Signed, frozen=True, tag="reject"):
@@ -72,13 +76,20 @@ class Rename(_Signed, frozen=True, tag="name"):
     name: Text
 
 
+class Answer(_Signed, frozen=True, tag="answer"):
+    """Answer a question. It is logged as a merge, a reject, an assign or a confirm."""
+
+    question: Text
+    yes: bool
+
+
 class Undo(_Signed, frozen=True, tag="undo"):
     """Undo the correction with this number, or else the latest."""
 
     number: Annotated[int, Meta(ge=1, le=2**53)] | None = None
 
 
-Wanted = Confirm | Assign | Reject | Merge | Rename | Undo
+Wanted = Confirm | Assign | Reject | Merge | Rename | Answer | Undo
 
 
 class Refusal(Struct, frozen=True):
@@ -117,6 +128,7 @@ def correct(service: Service, body: bytes) -> CorrectionView:
     wanted: Wanted = decode_body(body, Wanted)
     with service.writing() as engine:
         done = _apply(engine, wanted)
+        service.upkeep.catch_up_on(engine, {was.block for was in done.before})
     _log.info("corrected", extra={"correction": done.number, "kind": done.kind, "who": done.who})
     return describe_correction(done)
 
@@ -127,11 +139,14 @@ def _apply(engine: Engine, wanted: Wanted) -> Correction:
         return curation.undo(engine, wanted.number, who, note)
     if isinstance(wanted, Rename):
         return curation.set_name(engine, wanted.author_id, wanted.name, who, note)
+    if isinstance(wanted, Answer):
+        return curation.answer(engine, wanted.question, wanted.yes, who, note)
     if isinstance(wanted, Merge):
         return curation.merge(engine, wanted.author_ids, who, note)
     keys = [(mention.record_id, mention.position) for mention in wanted.mentions]
     if isinstance(wanted, Assign):
-        return curation.assign(engine, keys, None if wanted.to == "new" else wanted.to, who, note)
+        to = None if wanted.to == "new" else wanted.to
+        return curation.assign(engine, keys, to, who, note, as_group=wanted.as_group)
     if isinstance(wanted, Reject):
         return curation.reject(engine, keys, who, note, wanted.author_id)
     return curation.confirm(engine, keys, who, note)

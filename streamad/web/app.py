@@ -59,6 +59,7 @@ def create_app(
 
     async def guard(request: Request, call_next: RequestResponseEndpoint) -> Response:
         started = time.perf_counter()
+        service.upkeep.note_request()
         shared = reconciliation.is_own_path(request.scope["path"])
         welcome = shared and is_welcome(request.headers.get("origin", ""), origins)
         try:

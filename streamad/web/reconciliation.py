@@ -231,7 +231,8 @@ def _preview(service: Service, given: _Parameters, site: str) -> Response:
 def _suggest_authors(service: Service, given: _Parameters, site: str) -> object:
     prefix = given.get("prefix", "")[: limits.MAX_ID_CHARS]
     with service.reading_blocks() as store:
-        cards = search(store, prefix, given.get("cursor", ""), _SUGGESTIONS).items
+        wait = service.upkeep.wait_for_index
+        cards = search(store, prefix, given.get("cursor", ""), _SUGGESTIONS, wait).items
         profiles = _profiles(store, [card.author_id for card in cards])
     found = (profiles[card.author_id] for card in cards if card.author_id in profiles)
     return {

@@ -43,8 +43,10 @@ def serve(
     # Or else a response's body would wait 40 ms for its headers to be acknowledged.
     listener.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
     service.watch.start()
+    service.upkeep.start()
     on_ready()
     try:
         server.run([listener])
     finally:
         service.watch.stop()
+        service.upkeep.stop()

@@ -12,8 +12,10 @@ from streamad.stages import Engine
 from streamad.store import Store
 from streamad.store.connection import Connection
 from streamad.views.authors import Author, describe_linked_author, find_author
+from streamad.views.questions import Filter, Selection, blocks_of, select
 from streamad.views.status import Rejected, Status, describe_status, latest_rejected
 from streamad.web.tokens import Token
+from streamad.web.upkeep import Upkeep
 from streamad.web.watch import Watch
 
 _READERS = 3
@@ -32,9 +34,13 @@ class Service:
         self.settings, self.token = settings, token
         self.store = Store(connection, settings)
         self.watch = Watch(self.store, settings)
-        share = replace(settings, cache_mb=settings.cache_mb // (_READERS + 1))
-        writer, *readers = (Engine(Store(connection, share), share) for _ in range(_READERS + 1))
+        share = replace(settings, cache_mb=settings.cache_mb // (_READERS + 2))
+        writer, keeper, *readers = (
+            Engine(Store(connection, share), share) for _ in range(_READERS + 2)
+        )
         writer.prepare()
+        keeper.model = writer.model
+        self.upkeep = Upkeep(keeper)
         # Last in, first out: the engine whose cache is warm is the next to be used.
         self._readers: LifoQueue[Engine] = LifoQueue()
         for engine in readers:
@@ -65,6 +71,16 @@ class Service:
         """Borrow the one engine that writes."""
         with self._writing:
             yield self._writer
+
+    @contextmanager
+    def asking(self, wanted: Filter) -> Iterator[tuple[Engine, Selection]]:
+        """Borrow an engine, with the questions that a filter leaves as current as they can be."""
+        with self.reading() as engine:
+            self.upkeep.catch_up(engine)
+            selection = select(engine.store, wanted, self.upkeep.wait_for_index)
+            if selection.authors:
+                self.upkeep.catch_up_on(engine, blocks_of(engine.store, selection.authors))
+            yield engine, selection
 
     def status(self) -> Status:
         return describe_status(self.store, self.watch.throughput(), self.watch.lag())

@@ -3,6 +3,7 @@
 import pytest
 
 from streamad import curation
+from streamad.views.authors import describe_author
 from streamad.views.profiles import all_profiles
 from streamad.views.tables import wide_rows
 from tests.support.pipeline import paper, papers
@@ -92,4 +93,8 @@ def test_a_merge_lasts_but_confirms_no_paper(pipeline, authors):
     pipeline.load(paper("compilers0", "compilers", language="en"))
     pipeline.rebuild_all()
     assert pipeline.author("compilers0") == authors["reef0"]
-    assert [key for key, row in pipeline.rows().items() if row[2] == "pinned"] == [("reef1", 0)]
+    merged = describe_author(pipeline.store, authors["reef0"]).papers
+    assert {pipeline.status(each.record_id) for each in merged} == {"pinned"}
+    assert [each.record_id for each in merged if not each.held] == ["reef1"]
+    last = {e["record_id"]: e for e in pipeline.events() if e["position"] == 0}
+    assert [r for r in ("reef0", "reef1", "compilers0") if "held" not in last[r]] == ["reef1"]

@@ -10,8 +10,10 @@ from streamad.model import load_model
 from streamad.model.file import save_model
 from streamad.store import FORMAT_VERSION
 from streamad.views.authors import describe_author
+from streamad.views.search import find_authors
 from tests.faults.snapshots import restore, snapshot
 from tests.faults.write_store_fixture import FIXTURES
+from tests.support.mistakes import asked, misplace
 from tests.support.pipeline import open_pipeline, paper, papers
 from tests.support.stream import streamad
 
@@ -33,6 +35,10 @@ def test_a_store_of_each_format_opens_whole_and_goes_on(settings, version):
         assert [letter.stage for letter in store.dead_letters] == ["blocking"]
         assert store.counts()["routed"]
         assert store.counts()["outbox"]
+        assert find_authors(store, "Stanner").authors == [pipeline.author("bill")]
+        misplace(pipeline, [{"id": "reef1"}])
+        assert ("merge", "reef1") in asked(pipeline)
+        misplace(pipeline, [{"id": "reef1"}], pipeline.author("reef0"))
 
         # Its records are known: unchanged, or older than their deletion.
         assert pipeline.route(*fixture["records"], arrival=(0, 0)) == []

@@ -17,6 +17,7 @@ from streamad.store.keys import ALL_SHARDS
 from tests.faults.workload import invented, mixed
 from tests.faults.write_store_fixture import FIXTURES
 from tests.operations.deployment import EVERY_SHARD
+from tests.support.mistakes import asked, load_mistakes
 from tests.support.pipeline import incoming, paper, papers
 from tests.support.schemas import validator
 
@@ -108,6 +109,24 @@ def test_a_wiped_store_comes_back_whole_and_goes_on(deployment, route, monkeypat
     assert pipeline.author("reef20") == pipeline.author("bill")
     curation.undo(deployment.engine, 1, "ann")
     assert pipeline.author("ice0") != pipeline.author("compilers0")
+
+
+def test_answers_stay_answered_after_a_restore(deployment):
+    pipeline = deployment.pipeline
+    deployment.audit()
+    load_mistakes(pipeline, load=deployment.load)
+    mistakes = dict(list(asked(pipeline).items())[:2])
+    for question in mistakes.values():
+        curation.answer(deployment.engine, question.id, False, "ann")
+    deployment.send()
+    assert not deployment.audit()
+    deployment.compact()
+    deployment.go_back({})
+    deployment.restore()
+    assert not asked(pipeline).keys() & mistakes.keys()
+    for _ in mistakes:
+        curation.undo(deployment.engine, None, "ann")
+    assert list(asked(pipeline))[:2] == list(mistakes)
 
 
 @pytest.mark.parametrize("phase", ["Restoring mentions", "Restoring records"])

@@ -147,4 +147,4 @@ def test_every_route_answers_as_the_openapi_document_says(client, pipeline, name
                 answer = client.read(name, **{p["name"]: values[p["name"]] for p in needed})
             validate(answer, operation["responses"]["200"])
             checked += 1
-    assert checked == 14
+    assert checked == 15

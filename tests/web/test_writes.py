@@ -1,3 +1,4 @@
+from tests.support.mistakes import load_mistakes
 from tests.support.pipeline import paper, papers, sets
 
 
@@ -90,3 +91,17 @@ def test_a_dry_run_of_a_stored_record_honours_its_corrections(client, namesakes)
     assert guess("reef0") == namesakes[1]
     client.correct("reject", "reef1")
     assert guess("reef1") != namesakes[0]
+
+
+def test_questions_come_in_pages_and_an_answer_is_a_correction(client, pipeline):
+    load_mistakes(pipeline)
+    page = client.read("questions", limit=1)
+    assert (page["pending"], page["items"][0]["kind"]) == (0, "merge")
+    merge, split, *_ = client.every("questions", limit=1)
+    assert client.read("questions", name="Zhang")["items"][0] == split
+    assert client.correct("answer", question=split["id"], yes=True)["kind"] == "assign"
+    assert client.correct("answer", question=merge["id"], yes=False)["kind"] == "reject"
+    assert not {each["id"] for each in client.every("questions")} & {merge["id"], split["id"]}
+    assert (
+        "no open" in client.correct("answer", question=merge["id"], yes=True, status=404)["error"]
+    )
