@@ -4,7 +4,7 @@ The result is that of parking them all and rebuilding, without writing and annou
 """
 
 import time
-from collections.abc import Sequence
+from collections.abc import Container, Sequence
 
 from streamad.domain.block_state import BlockEntry
 from streamad.domain.edits import Edit
@@ -15,6 +15,7 @@ from streamad.domain.triggers import update_triggers
 from streamad.stages import Engine
 from streamad.stages.assignment import apply_updates
 from streamad.stages.recluster.plan import apply_and_report, plan_rebuild
+from streamad.store.blocks import in_batches
 
 
 def apply_in_bulk(engine: Engine, updates: Sequence[Update]) -> list[OutboxEntry]:
@@ -23,6 +24,17 @@ def apply_in_bulk(engine: Engine, updates: Sequence[Update]) -> list[OutboxEntry
     for update in updates:
         by_block.setdefault(update.block, []).append(update)
     existing = engine.store.blocks.metas(by_block)
+    sizes = {f: len(found) + (f in existing and existing[f].size) for f, found in by_block.items()}
+    return [
+        entry
+        for some in in_batches(sizes)
+        for entry in _apply(engine, {focus: by_block[focus] for focus in some}, existing)
+    ]
+
+
+def _apply(
+    engine: Engine, by_block: dict[str, list[Update]], existing: Container[str]
+) -> list[OutboxEntry]:
     new = [
         focus
         for focus, found in by_block.items()

@@ -21,7 +21,7 @@ from streamad.store.keys import ALL_SHARDS, shard_of
 from streamad.store.outbox import is_routed
 
 # Each batch of link jobs reads the same large blocks, so with no stream to serve they are large.
-_LINK_JOBS = 8000
+_LINK_JOBS = 40_000
 _MOST_ROUNDS = 5
 _BLOCKS_AT_ONCE = 1000
 

@@ -1,4 +1,4 @@
-"""One run: route and assign the input window by window, then recluster what is due.
+"""One run: route the input window by window, assign it shard by shard, then recluster and link.
 
 Each step commits like a worker's, and the outbox stands in for the topics. So a run that is killed
 loses nothing: the next one finds the work that is left.
@@ -14,6 +14,7 @@ from msgspec import structs
 from streamad.batch import inline
 from streamad.batch.bulk_load import apply_in_bulk
 from streamad.batch.shard_pool import ShardPool
+from streamad.batch.spool import Spool
 from streamad.domain.events import DeadLetter
 from streamad.domain.messages import Message, OutboxEntry, join_fragments, ready_to_send
 from streamad.errors import StreamadError
@@ -26,17 +27,33 @@ from streamad.views.rows import Row, rows_of_records
 Report = Callable[[str, int, int], None]
 """Told a phase's name, how much of it is done, and how much there is (0 if unknown)."""
 
-_WINDOW_RECORDS = 100_000
-_WINDOW_BYTES = 48 * 2**20
-_ROUTED_BYTES = 96 * 2**20
+_WINDOW_RECORDS = 50_000
+_WINDOW_BYTES = 32 * 2**20
+# About six million mentions. A shard's part of them must fit in memory.
+_ROUTED_BYTES = 2**30
 _UPDATE_BYTES = 170
-_LEFT_OUTBOX_ENTRIES = 4096
 _BATCH_RECORDS = 2500
 _BATCH_BYTES = 4 * 2**20
 _WORTH_A_POOL_BYTES = 2 * 2**20
 _WORTH_A_POOL_MENTIONS = 10_000
 _TASK_MENTIONS = 6000
 _ROWS_RECORDS = 5000
+
+
+@dataclass
+class _Backlog:
+    """Updates that wait to be assigned, by shard. So a block gets all of its own at once."""
+
+    fragments: Spool[Message] = field(default_factory=Spool)
+    entries: list[OutboxEntry] = field(default_factory=list)
+    """The outbox entries to clear afterwards, without their messages."""
+    size: int = 0
+
+    def add(self, entry: OutboxEntry) -> None:
+        self.entries.append(OutboxEntry(entry.shard, entry.id, []))
+        for fragment in entry.messages:
+            self.fragments.add(fragment.shard or 0, fragment, len(fragment.value))
+            self.size += len(fragment.value)
 
 
 @dataclass
@@ -49,6 +66,7 @@ class Run:
     record_ids: dict[str, None] = field(default_factory=dict)
     changed: int = 0
     rejected: list[DeadLetter] = field(default_factory=list)
+    _backlog: _Backlog = field(default_factory=_Backlog)
 
     def all_of(self, incoming: Iterable[Incoming]) -> None:
         """Give all these records their ids. If a file fails, what was read before still does."""
@@ -57,32 +75,34 @@ class Run:
             self._read(incoming)
         except StreamadError:
             if self.record_ids:
+                self._assign()
                 self.settle()
             raise
         self.settle()
 
     def _read(self, incoming: Iterable[Incoming]) -> None:
-        entries: list[OutboxEntry] = []
         for window in _windows(incoming, self.pool.start):
             for routed in self.pool.map(_route, _batches(window)):
-                entries += routed.outbox_entries
+                for entry in routed.outbox_entries:
+                    self._backlog.add(entry)
                 self.record_ids.update(dict.fromkeys(routed.record_ids))
                 self.changed += routed.changed
                 self.rejected += routed.rejected
                 self.report("Reading", len(self.record_ids), 0)
             window.clear()
-            if _size(entries) >= _ROUTED_BYTES:
-                self._assign(entries)
-                entries = []
-        self._assign(entries)
+            if self._backlog.size >= _ROUTED_BYTES:
+                self._assign()
+        self._assign()
 
     def settle(self) -> None:
         """Leave nothing unassigned or parked, whichever run or worker began it."""
         store = self.engine.store
-        for entries in chunked(
-            store.outbox.pending(ALL_SHARDS, only="routed"), _LEFT_OUTBOX_ENTRIES
-        ):
-            self._assign(entries)
+        for entry in store.outbox.pending(ALL_SHARDS, only="routed"):
+            self._backlog.add(entry)
+            if self._backlog.size >= _ROUTED_BYTES:
+                self._assign()
+        if self._backlog.entries:
+            self._assign()
         parked = store.counts()["parked"]
         if parked >= _WORTH_A_POOL_MENTIONS:
             self.pool.start()
@@ -106,35 +126,23 @@ class Run:
             done = min(done + _ROWS_RECORDS, len(self.record_ids))
             self.report("Writing", done, len(self.record_ids))
 
-    def _assign(self, entries: list[OutboxEntry]) -> None:
+    def _assign(self) -> None:
+        backlog, self._backlog = self._backlog, _Backlog()
         inline.update_counts(self.engine)
-        by_shard: dict[int | None, list[Message]] = {}
-        for entry in entries:
-            for fragment in entry.messages:
-                by_shard.setdefault(fragment.shard, []).append(fragment)
-        if (mentions := _size(entries) // _UPDATE_BYTES) >= _WORTH_A_POOL_MENTIONS:
+        if (mentions := backlog.size // _UPDATE_BYTES) >= _WORTH_A_POOL_MENTIONS:
             self.pool.start()
+        self.pool.trim_memory()
         groups = self._shard_groups(mentions)
-        tasks = (
-            [
-                m.value
-                for m in ready_to_send(each for shard in group for each in by_shard.get(shard, ()))
-            ]
-            for group in groups
-        )
+        tasks = ([m.value for m in ready_to_send(backlog.fragments.take(g))] for g in groups)
         for done, _ in enumerate(self.pool.map(_assign, tasks, in_turn=True), 1):
             self.report("Assigning", done, len(groups))
-        self.engine.store.outbox.clear(entries)
+        self.engine.store.outbox.clear(backlog.entries)
 
     def _shard_groups(self, mentions: int) -> list[Sequence[int]]:
         """The shards in groups that, dealt out in turn, keep each shard with one process."""
         turns = min(mentions // _TASK_MENTIONS, len(ALL_SHARDS)) // self.pool.size
         count = self.pool.size * max(turns, 1)
         return [ALL_SHARDS[start::count] for start in range(count)]
-
-
-def _size(entries: list[OutboxEntry]) -> int:
-    return sum(len(message.value) for entry in entries for message in entry.messages)
 
 
 def _windows(

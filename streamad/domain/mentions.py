@@ -17,7 +17,7 @@ _PRINTED = attrgetter("name", "given", "family")
 class Mention(Struct, frozen=True, array_like=True, gc=False):
     """One author slot on one record, with its author and the reason for that.
 
-    The field order is part of the store's format: add fields at the end, with a default.
+    The field order is part of stored formats: add fields at the end, with a default.
     ``slot`` is the position, or the first position of an author that the source plainly repeated.
     ``own`` is the packed evidence of this slot alone (affiliation, e-mail, ORCID). ``barred`` holds
     the authors that a curator said this mention is not. ``subblock_keys`` are those of

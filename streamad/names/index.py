@@ -23,11 +23,18 @@ class NameIndex:
 
     def fitting(self, name: Name) -> list[Name]:
         """The names in the set that are compatible with this one."""
+        return [other for other in self._near(name) if compatible(name, other)]
+
+    def has(self, name: Name) -> bool:
+        """Whether any name in the set is compatible with this one."""
+        return any(compatible(name, other) for other in self._near(name))
+
+    def _near(self, name: Name) -> set[Name]:
         near = self._all
         if keys := _keys(name):
             near = set(self._keyless).union(*[self._by_key.get(key, ()) for key in keys])
             near.update(self._by_block.get(swapped_block(name), ()))
-        return [other for other in near if compatible(name, other)]
+        return near
 
 
 def _keys(name: Name) -> frozenset[str]:

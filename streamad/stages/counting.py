@@ -91,7 +91,7 @@ def revisit(
             if not edit.meta.trigger:
                 fire(edit, "counts")
 
-    committed = [entry for some in chunked(blocks, _AT_ONCE) for entry in editor.edit(some, change)]
+    committed = editor.edit_in_batches(blocks, change)
     if done:
         store.collection.finish_revisits(done)
     return committed, blocks

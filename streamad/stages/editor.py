@@ -12,6 +12,7 @@ from streamad.domain.triggers import update_triggers
 from streamad.settings import Settings
 from streamad.store import Store
 from streamad.store.block_writes import commit_edits
+from streamad.store.blocks import in_batches
 from streamad.store.keys import new_author_id
 
 Change: TypeAlias = Callable[[list[Edit]], None]
@@ -46,6 +47,12 @@ class BlockEditor:
                 time.sleep(_WAIT_SECONDS)
             waiting = stale + held
         return committed
+
+    def edit_in_batches(self, focus_names: Iterable[str], change: Change) -> list[OutboxEntry]:
+        """As ``edit``, for more blocks than may fit in memory together."""
+        sizes = dict.fromkeys(focus_names, 0)
+        sizes |= self.store.blocks.sizes(sizes)
+        return [entry for some in in_batches(sizes) for entry in self.edit(some, change)]
 
     def _attempt(
         self, focus_names: list[str], change: Change, committed: list[OutboxEntry]

@@ -24,7 +24,8 @@ from streamad.store.records import Records
 from streamad.store.schedule import Schedule
 from streamad.store.search_index import SearchIndex
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
+"""Format 2 has shorter records and entries, and reads those of format 1 as they are."""
 
 _QUEUES: dict[Table, str] = {"routed": "HLEN", "outbox": "HLEN", "due": "ZCARD", "linking": "ZCARD"}
 _CHANGES: dict[Table, str] = {"claims": "HLEN", "changed-blocks": "HLEN", "changed-authors": "HLEN"}
@@ -63,13 +64,18 @@ class Store:
         """Whether nothing is parked, due, unreviewed or unsent."""
         return not any(self._lengths(_QUEUES | _CHANGES).values())
 
-    def require_version(self, name: str, supported: int) -> None:
-        """Record a version in a new store, or refuse a store that has another."""
+    def require_version(self, name: str, supported: int, reads: int | None = None) -> None:
+        """Record a version in a new store, or refuse a store that has another.
+
+        A store of the version that this one also ``reads`` is marked as having the later one.
+        """
         key = self.connection.keys.single("versions")
         if (found := self.connection.call("HGET", key, name)) is None:
             self.connection.call("HSETNX", key, name, supported)
             found = self.connection.call("HGET", key, name)
-        if int(found) != supported:
+        if int(found) == reads:
+            self.connection.call("HSET", key, name, supported)
+        elif int(found) != supported:
             raise StreamadError(
                 f"this store has {name} version {int(found)}, and this release of streamad reads "
                 f"version {supported}: upgrade streamad, or use another --data-dir or --prefix"
@@ -105,5 +111,5 @@ def open_store(settings: Settings, *, create: bool = True) -> Iterator[Store]:
                 )
             url = stack.enter_context(embedded_server(settings.data_dir, settings.fsync))
         store = Store(stack.enter_context(closing(Connection(url, settings))), settings)
-        store.require_version("format", FORMAT_VERSION)
+        store.require_version("format", FORMAT_VERSION, reads=1)
         yield store

@@ -15,6 +15,7 @@ from streamad.store.authors import ended_listing
 from streamad.store.blocks import version_bytes
 from streamad.store.changes import note_changes
 from streamad.store.connection import Argument, Connection
+from streamad.store.entry_format import encode_entry
 from streamad.store.keys import Keys, shard_of
 from streamad.store.outbox import add_to_outbox
 from streamad.store.schedule import LinkJob
@@ -95,7 +96,7 @@ def _write_block(transaction: Transaction, keys: Keys, edit: Edit) -> None:
     doubtful: dict[str, float] = {}
     for record, old in edit.entries_before.items():
         entry = state.entries[record]
-        fields += (record, _encode(entry))
+        fields += (record, encode_entry(entry))
         for mention in entry.mentions:
             if _doubtful(mention):
                 doubtful[f"{mention.position}:{record}\t{focus}"] = mention.score or 0.0

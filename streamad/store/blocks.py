@@ -3,14 +3,16 @@
 import os
 import sys
 from collections import OrderedDict
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 
 import msgspec
+from more_itertools import constrained_batches
 
 from streamad.domain.block_state import BlockEntry, BlockState, Meta
 from streamad.domain.blocks import Block
 from streamad.store.connection import Argument, Connection
+from streamad.store.entry_format import decode_entry
 from streamad.store.keys import by_shard, shard_of
 
 VERSION_DIGITS = 16
@@ -19,20 +21,24 @@ VERSION_DIGITS = 16
 _BLOCK_BYTES, _AUTHOR_BYTES, _ENTRY_BYTES = 1300, 330, 950
 _READY_MENTION_BYTES = 1900
 
+_BATCH_MENTIONS = 20_000
 _LARGEST_EACH = 50
 _HOLD_MILLISECONDS = 5000
 # A script takes several times as long for each entry as a plain command, and Redis serves nobody
 # else meanwhile.
 _MOST_BY_SCRIPT = 60
 
-_decode_entries = msgspec.msgpack.Decoder(list[BlockEntry]).decode
-_decode_some = msgspec.msgpack.Decoder(list[BlockEntry | None]).decode
 _decode_meta = msgspec.msgpack.Decoder(Meta).decode
 
 
 def version_bytes(version: int) -> bytes:
     """How a version starts its block's header; nothing for a block that was never stored."""
     return b"%016d" % version if version else b""
+
+
+def in_batches(sizes: Mapping[str, int]) -> Iterator[tuple[str, ...]]:
+    """Blocks of these sizes, in order, as many at a time as fit in memory; at least one."""
+    return constrained_batches(sizes, _BATCH_MENTIONS, get_len=sizes.__getitem__, strict=False)
 
 
 class Blocks:
@@ -70,6 +76,14 @@ class Blocks:
             self._catch_up({focus: states[focus] for focus in large}, sys.maxsize)
         self._lent = list(states.values())
         return states
+
+    def batches(self, focus_names: Iterable[str]) -> Iterator[dict[str, BlockState]]:
+        """Those of these blocks that exist, loaded a batch at a time. Keep only what is needed."""
+        return map(self.load, in_batches(self.sizes(focus_names)))
+
+    def sizes(self, focus_names: Iterable[str]) -> dict[str, int]:
+        """The number of mentions in those blocks that exist."""
+        return {focus: meta.size for focus, meta in self.metas(focus_names).items()}
 
     def trim(self) -> None:
         """Come within the bound now, and not only at the next load."""
@@ -133,10 +147,10 @@ class Blocks:
         ]
         replies = self._connection.scripts("fields", runs)
         return {
-            pair: entry
-            for pairs, packed in zip(shards.values(), replies, strict=True)
-            for pair, entry in zip(pairs, _decode_some(_array(len(pairs), packed)), strict=True)
-            if entry
+            pair: decode_entry(pair[1], value)
+            for pairs, values in zip(shards.values(), replies, strict=True)
+            for pair, value in zip(pairs, values, strict=True)
+            if value
         }
 
     @contextmanager
@@ -191,20 +205,21 @@ class Blocks:
         replies = self._connection.scripts("load", runs)
         for names, reply in zip(shards.values(), replies, strict=True):
             for index, focus in enumerate(names):
-                header, kind, count, packed = reply[4 * index : 4 * index + 4]
+                header, kind, found = reply[3 * index : 3 * index + 3]
                 if kind == b"large":
                     large[focus] = states[focus], header
                 else:
-                    _refresh(states[focus], header, kind == b"whole", count, packed)
+                    stored = zip(found[::2], found[1::2], strict=True)
+                    _refresh(states[focus], header, kind == b"whole", stored)
         return large
 
     def _read_plainly(self, large: dict[str, tuple[BlockState, bytes]]) -> None:
         """Entries may be newer than the header, so the states must catch up once more."""
         replies = self._connection.calls(
-            ("HVALS", self._keys.block(shard_of(focus), focus)) for focus in large
+            ("HGETALL", self._keys.block(shard_of(focus), focus)) for focus in large
         )
-        for (state, header), values in zip(large.values(), replies, strict=True):
-            _refresh(state, header, True, len(values), b"".join(values))
+        for (state, header), stored in zip(large.values(), replies, strict=True):
+            _refresh(state, header, True, stored.items())
 
     def _take(self, focus: str) -> BlockState:
         if cached := self._cache.pop(focus, None):
@@ -232,13 +247,10 @@ def _weight(state: BlockState) -> int:
     return _BLOCK_BYTES + _AUTHOR_BYTES * authors + _ENTRY_BYTES * entries + state.block.cache_bytes
 
 
-def _array(count: int, values: bytes) -> bytes:
-    """MessagePack values, end to end, as one array, which is decoded in one call."""
-    return b"\xdd" + count.to_bytes(4) + values
-
-
-def _refresh(state: BlockState, header: bytes, whole: bool, count: int, packed: bytes) -> None:
-    entries = _decode_entries(_array(count, packed))
+def _refresh(
+    state: BlockState, header: bytes, whole: bool, stored: Iterable[tuple[bytes, bytes]]
+) -> None:
+    entries = [decode_entry(record.decode(), value) for record, value in stored]
     state.version = int(header[:VERSION_DIGITS] or 0)
     state.meta = _decode_meta(header[VERSION_DIGITS:]) if header else Meta()
     if not state.entries:
@@ -249,6 +261,6 @@ def _refresh(state: BlockState, header: bytes, whole: bool, count: int, packed: 
     for entry in entries:
         if state.entries.get(entry.record) != entry:
             state.replace(entry.record, entry)
-    if whole and len(state.entries) > count:
+    if whole and len(state.entries) > len(entries):
         for record in state.entries.keys() - {entry.record for entry in entries}:
             state.replace(record, None)

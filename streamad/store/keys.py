@@ -19,6 +19,7 @@ Table: TypeAlias = Literal[
     "heads",  # hash: record id -> Head
     "evidence",  # hash: record id -> packed evidence
     "records",  # hash: record id -> compressed JSON
+    "dictionaries",  # hash: id -> a dictionary that records of this shard are compressed with
     "blocks",  # hash: focus name -> version and Meta
     "authors",  # hash: author id -> home block, ">" and a successor, or "" once retired
     "revivals",  # hash: author id -> how often an undo has brought it back

@@ -4,8 +4,8 @@
 -- KEYS: the blocks table, then each block's entries and log.
 -- ARGV: the most entries to read of a whole block; then each block's focus name and known version
 -- ('' for none).
--- Returns for each block: its header; 'delta', 'whole' or 'large'; the number of entries; and the
--- entries, which are MessagePack values, end to end. A large block's entries are left out.
+-- Returns for each block: its header; 'delta', 'whole' or 'large'; and a list with each entry's
+-- record id and value. A large block's entries are left out.
 
 local call, most = redis.call, tonumber(ARGV[1])
 
@@ -19,7 +19,10 @@ local function changed_since(key, log, known, version)
   end
   if reached ~= version then return nil end
   local entries = {}
-  for record in pairs(records) do entries[#entries + 1] = call('HGET', key, record) end
+  for record in pairs(records) do
+    local n = #entries
+    entries[n + 1], entries[n + 2] = record, call('HGET', key, record)
+  end
   return entries
 end
 
@@ -32,10 +35,9 @@ for i = 2, #ARGV, 2 do
   if not entries and call('HLEN', KEYS[i]) > most then
     kind, entries = 'large', {}
   elseif not entries then
-    kind, entries = 'whole', call('HVALS', KEYS[i])
+    kind, entries = 'whole', call('HGETALL', KEYS[i])
   end
   local n = #reply
-  reply[n + 1], reply[n + 2], reply[n + 3] = header, kind, #entries
-  reply[n + 4] = table.concat(entries)
+  reply[n + 1], reply[n + 2], reply[n + 3] = header, kind, entries
 end
 return reply

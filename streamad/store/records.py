@@ -16,6 +16,7 @@ from streamad.store.changes import note_changes
 from streamad.store.connection import Connection
 from streamad.store.keys import shard_of
 from streamad.store.outbox import add_to_outbox
+from streamad.store.record_format import RecordFormat
 from streamad.store.search_index import SearchIndex
 from streamad.store.transaction import Transaction, commit_all
 
@@ -60,8 +61,6 @@ class Revision:
 
 _encode = msgspec.msgpack.Encoder().encode
 _decode_head = msgspec.msgpack.Decoder(RecordHead).decode
-_encode_record = msgspec.json.Encoder().encode
-_decode_record = msgspec.json.Decoder(Record).decode
 
 
 class Records:
@@ -69,6 +68,7 @@ class Records:
 
     def __init__(self, connection: Connection) -> None:
         self._connection = connection
+        self._format = RecordFormat(connection)
 
     def heads(self, record_ids: Iterable[str]) -> dict[str, RecordHead]:
         found = self._connection.fields("heads", record_ids)
@@ -84,9 +84,7 @@ class Records:
 
     def get(self, record_ids: Sequence[str]) -> list[Record]:
         """Each record as stored; only its id if it is unknown or deleted."""
-        decompress = zstandard.ZstdDecompressor().decompress
-        found = self._connection.fields("records", record_ids)
-        records = {record: _decode_record(decompress(value)) for record, value in found.items()}
+        records = self._format.decode(self._connection.fields("records", record_ids))
         return [records.get(record) or Record(record) for record in record_ids]
 
     def commit(
@@ -99,7 +97,11 @@ class Records:
         shards: dict[int, list[Revision]] = {}
         for revision in revisions:
             shards.setdefault(shard_of(revision.record_id), []).append(revision)
-        compressor = zstandard.ZstdCompressor(level=1)
+        live = {
+            shard: [each.content for each in group if each.content and not each.head.deleted]
+            for shard, group in shards.items()
+        }
+        compressor = self._format.compressor([r for some in live.values() for r in some])
         sealed, entries_by_shard = [], []
         for shard, group in shards.items():
             transaction = Transaction(self._connection, shard)
@@ -110,9 +112,10 @@ class Records:
                 _write(transaction, revision, compressor)
                 for update in revision.updates:
                     updates.setdefault(shard_of(update.block), []).append(update)
-            live = [each.content for each in group if each.content and not each.head.deleted]
+            if live[shard]:
+                self._format.require_dictionary(transaction)
             note_changes(
-                transaction, "claims", [r.id for r in live if any(s.ids for s in r.authors)]
+                transaction, "claims", [r.id for r in live[shard] if any(s.ids for s in r.authors)]
             )
             routed = [update_fragment(target, found) for target, found in updates.items()]
             added = add_to_outbox(transaction, routed, routed=True)
@@ -124,9 +127,10 @@ class Records:
         new = ((r.content, r.head.blocks) for some in shards.values() for r in some if r.content)
         with SearchIndex(self._connection).adding(new):
             outcomes = commit_all(self._connection, sealed)
-        for group, added, failed in zip(shards.values(), entries_by_shard, outcomes, strict=True):
+        for shard, added, failed in zip(shards, entries_by_shard, outcomes, strict=True):
             if failed:
-                refused += [revision.record_id for revision in group]
+                refused += [revision.record_id for revision in shards[shard]]
+                self._format.refused(shard)
             else:
                 committed += added
         return committed, refused
@@ -145,7 +149,7 @@ def _write(
         transaction.gather("HDEL", "records", record)
     else:
         transaction.gather("HSET", "evidence", record, revision.evidence)
-        body = compressor.compress(_encode_record(revision.content))
+        body = RecordFormat.encode(revision.content, compressor)
         transaction.gather("HSET", "records", record, body)
     counts = transaction.counts
     counts["revisions"] += 1

@@ -3,6 +3,7 @@
 from dataclasses import replace
 
 from streamad.batch.bulk_load import apply_in_bulk
+from streamad.batch.inline import update_counts
 from streamad.records.parsing import record_json
 from streamad.stages.assignment import assign_and_report
 from tests.support.pipeline import open_pipeline
@@ -17,7 +18,9 @@ RECORDS = [
 def test_both_ways_give_the_same_authors(pipeline, settings):
     pipeline.load(*RECORDS)
     with open_pipeline(replace(settings, prefix=f"{settings.prefix}b")) as bulk:
-        assign_and_report(bulk.engine, bulk.route(*RECORDS), apply_in_bulk)
+        routed = bulk.route(*RECORDS)
+        update_counts(bulk.engine)
+        assign_and_report(bulk.engine, routed, apply_in_bulk)
         assert bulk.store.counts()["parked"] == 0
         bulk.settle()
         assert [bulk.grouping(at) for at in range(4)] == [pipeline.grouping(at) for at in range(4)]

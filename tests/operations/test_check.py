@@ -1,10 +1,10 @@
 """`check` notices each kind of damage."""
 
-import msgspec
 import pytest
 from msgspec import structs
 
 from streamad.operations.check import Check
+from streamad.store.entry_format import encode_entry
 from streamad.store.keys import shard_of
 from tests.support.pipeline import open_pipeline, paper, papers
 
@@ -15,7 +15,7 @@ def rewrite(store, record_id, **changes):
     entry = store.blocks.entries([(BLOCK, record_id)])[BLOCK, record_id]
     damaged = structs.replace(entry, mentions=(structs.replace(entry.mentions[0], **changes),))
     key = store.connection.keys.block(shard_of(BLOCK), BLOCK)
-    store.connection.call("HSET", key, record_id, msgspec.msgpack.encode(damaged))
+    store.connection.call("HSET", key, record_id, encode_entry(damaged))
 
 
 def call(store, command, table, *arguments, shard=BLOCK):

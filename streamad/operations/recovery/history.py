@@ -9,6 +9,7 @@ import msgspec
 from aiokafka import ConsumerRecord
 from more_itertools import chunked
 
+from streamad.batch.spool import Spool
 from streamad.domain.events import AssignmentEvent, AuthorEvent, DeadLetter, Update
 from streamad.domain.messages import decode_updates
 from streamad.domain.people import Person
@@ -16,7 +17,6 @@ from streamad.domain.saved import FORMAT_VERSION, SavedDormant, SavedRecord, dec
 from streamad.errors import RecordError, StreamadError
 from streamad.kafka.oversize import Parts
 from streamad.kafka.publishing import incoming_of
-from streamad.operations.recovery.spool import Spool
 from streamad.records import Incoming
 from streamad.records.parsing import parse_incoming
 from streamad.stages.blocking import plain_id

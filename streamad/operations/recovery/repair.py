@@ -10,6 +10,7 @@ from dataclasses import dataclass, field
 
 from more_itertools import chunked
 
+from streamad.batch.spool import Spool
 from streamad.domain.block_state import BlockEntry
 from streamad.domain.messages import messages
 from streamad.errors import StoreInDoubtError, StreamadError
@@ -18,7 +19,6 @@ from streamad.operations.recovery.blocks import CAUSE, adopt, mend_authors
 from streamad.operations.recovery.history import History
 from streamad.operations.recovery.losses import Losses, blocks_of, has_stray_mentions
 from streamad.operations.recovery.plan import plan_record
-from streamad.operations.recovery.spool import Spool
 from streamad.operations.resend import announce_authors
 from streamad.records import Record
 from streamad.stages import Engine, assignment

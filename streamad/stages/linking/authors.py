@@ -36,11 +36,21 @@ def load_linked_authors(store: Store, authors: Iterable[str]) -> dict[str, Linke
         home: (home.block, *metas[home.block].linked_blocks.get(home.author, ()))
         for home in homes.values()
     }
-    states = store.blocks.load(focus for names in blocks.values() for focus in names)
-    found = {}
+    wanted: dict[str, list[str]] = {}
     for home, names in blocks.items():
-        members = {focus: states[focus].block.authors.get(home.author) for focus in names}
-        found[home] = LinkedAuthor(home, {f: list(m.values()) for f, m in members.items() if m})
+        for focus in names:
+            wanted.setdefault(focus, []).append(home.author)
+    parts = {
+        (author, focus): list(members.values())
+        for states in store.blocks.batches(wanted)
+        for focus, state in states.items()
+        for author in wanted[focus]
+        if (members := state.block.authors.get(author))
+    }
+    found = {
+        home: LinkedAuthor(home, {f: part for f in names if (part := parts.get((home.author, f)))})
+        for home, names in blocks.items()
+    }
     return {author: found[home] for author, home in homes.items()}
 
 
@@ -68,7 +78,7 @@ def register_links(
                 else:
                     gone.add(author)
 
-    return editor.edit(by_home, change), gone
+    return editor.edit_in_batches(by_home, change), gone
 
 
 def relabel(edit: Edit, author: str, successor: str, score: float | None, reason: str) -> None:

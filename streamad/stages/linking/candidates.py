@@ -6,9 +6,12 @@ own alternates, or if it has the same ORCID. So is one whose name has the given 
 swapped. Any name may be swapped, so that is not noted: the later of the two finds the earlier.
 """
 
-from collections.abc import Callable, Collection, Iterable, Sequence
-from dataclasses import dataclass
+from collections import defaultdict
+from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
+from dataclasses import dataclass, field
 from functools import cache
+from itertools import groupby, product
+from operator import attrgetter
 from typing import NamedTuple, TypeVar
 
 from streamad.domain.block_state import BlockState
@@ -25,40 +28,48 @@ T = TypeVar("T")
 
 
 class _Author(NamedTuple):
-    """An author's mentions in one block, and their distinct names."""
+    """An author's mentions in one block, with their distinct names and ORCIDs."""
 
     id: str
     block: str
     mentions: list[Mention]
     names: set[Name]
-
-
-@dataclass(frozen=True, slots=True)
-class _Query:
-    """An author to find candidates for, and the other blocks that may hold some."""
-
-    author: str
-    mentions: list[Mention]
-    names: set[Name]
     orcids: set[str]
-    blocks: set[str]
+
+
+@dataclass(slots=True)
+class _Searches:
+    """What is sought in one block: namesakes of these authors, and these authors' names swapped."""
+
+    authors: list[_Author] = field(default_factory=list)
+    swaps: dict[Name, list[str]] = field(default_factory=dict)
 
 
 def candidate_pairs(store: Store, jobs: Sequence[LinkJob]) -> set[tuple[str, str]]:
-    """The pairs of author ids that are worth scoring for these jobs."""
+    """The pairs of author ids that are worth scoring for these jobs.
+
+    The jobs' own blocks are read first, and then each block that any of them must search, once.
+    """
     wanted: dict[str, set[str]] = {}
     for job in jobs:
         wanted.setdefault(job.block, set()).update(job.to_link)
-    states = store.blocks.load(focus for focus, authors in wanted.items() if authors)
-    authors = [
-        _Author(author, focus, list(members.values()), names_of(members.values()))
-        for focus, state in states.items()
-        for author in wanted[focus]
-        if (members := state.block.authors.get(author))
-    ]
-    pairs = _candidates(store, _queries(store, authors)) | _swapped(store, authors)
-    pairs |= _same_block_and_orcid(states, authors)
-    pairs |= pairs_from_copies(store, (author.mentions for author in authors))
+    searches: dict[str, _Searches] = defaultdict(_Searches)
+    pairs: set[tuple[str, str]] = set()
+    for states in store.blocks.batches(focus for focus, authors in wanted.items() if authors):
+        authors = [
+            _Author(author, focus, mentions, names_of(mentions), orcids(mentions))
+            for focus, state in states.items()
+            for author in wanted[focus]
+            if (mentions := list(state.block.authors.get(author, {}).values()))
+        ]
+        for author, blocks in _where_to_search(store, authors):
+            for focus in blocks:
+                searches[focus].authors.append(author)
+        _add_swaps(store, searches, authors)
+        for focus, having in groupby((a for a in authors if a.orcids), attrgetter("block")):
+            pairs |= _same_orcid(list(having), states[focus])
+        pairs |= pairs_from_copies(store, (author.mentions for author in authors))
+    pairs |= _search(store, searches)
     return {(min(pair), max(pair)) for pair in pairs if pair[0] != pair[1]}
 
 
@@ -67,40 +78,37 @@ def orcids(mentions: Iterable[Mention]) -> set[str]:
     return {f"orcid:{orcid}" for m in mentions if (orcid := orcid_of(m))}
 
 
-def _queries(store: Store, authors: list[_Author]) -> list[_Query]:
-    """Note the authors in the index of alternates, and look up where to search for each.
+def _where_to_search(store: Store, authors: list[_Author]) -> list[tuple[_Author, set[str]]]:
+    """Note the authors in the index of alternates, and look up the other blocks for each.
 
     Each author is noted before it looks, so of two that arrive together, one sees the other.
     """
     notes = [_notes(author) for author in authors]
     store.authors.add_alternates(set().union(*notes))
     keys = {author.block for author in authors} | {key for some in notes for key, _ in some}
-    noted = store.authors.alternates(keys)
+    noted: dict[str, dict[str, list[Spelling]]] = {}
+    for key, spellings in store.authors.alternates(keys).items():
+        for spelling in spellings:
+            noted.setdefault(key, {}).setdefault(spelling.block, []).append(spelling)
 
     @cache
-    def noted_names(key: str) -> tuple[NameIndex, dict[Name, set[str]]]:
-        """The names that are noted under a key, and the blocks that hold each."""
-        blocks: dict[Name, set[str]] = {}
-        for block, *printed in noted[key]:
-            if name := parse_name(*printed):
-                blocks.setdefault(name, set()).add(block)
-        return NameIndex(blocks), blocks
+    def noted_names(key: str, block: str) -> NameIndex:
+        return NameIndex(filter(None, (parse_name(*each[1:]) for each in noted[key][block])))
 
     @cache
     def blocks_for(name: Name) -> set[str]:
         found = {name.focus, *name.alternates}
-        for index, blocks in [noted_names(key) for key in found if key in noted]:
-            found.update(*[blocks[other] for other in index.fitting(name)])
+        for key in found & noted.keys():
+            found.update([b for b in noted[key].keys() - found if noted_names(key, b).has(name)])
         return found
 
-    queries = []
+    found = []
     for author, own_notes in zip(authors, notes, strict=True):
         if own_notes or author.block in noted:
-            own_orcids = orcids(author.mentions)
-            blocks = {spelling.block for key in own_orcids for spelling in noted.get(key, ())}
-            if blocks := blocks.union(*map(blocks_for, author.names)) - {author.block}:
-                queries.append(_Query(author.id, author.mentions, author.names, own_orcids, blocks))
-    return queries
+            blocks = {block for key in author.orcids for block in noted.get(key, ())}
+            found.append((author, blocks.union(*map(blocks_for, author.names)) - {author.block}))
+    existing = store.blocks.versions(focus for _, blocks in found for focus in blocks).keys()
+    return [(author, blocks & existing) for author, blocks in found]
 
 
 def _notes(author: _Author) -> set[tuple[str, Spelling]]:
@@ -108,7 +116,11 @@ def _notes(author: _Author) -> set[tuple[str, Spelling]]:
 
     A mention that an earlier release stored may lie outside the home block of today's rules.
     """
-    notes = set()
+    notes: set[tuple[str, Spelling]] = set()
+    if not author.orcids and all(
+        n.focus == author.block and not n.alternates for n in author.names
+    ):
+        return notes
     for (*_, orcid), m in {(m.name, m.family, orcid_of(m)): m for m in author.mentions}.items():
         name = m.parsed
         for key in (name.focus, *name.alternates, *([f"orcid:{orcid}"] if orcid else ())):
@@ -117,81 +129,67 @@ def _notes(author: _Author) -> set[tuple[str, Spelling]]:
     return notes
 
 
-def _candidates(store: Store, queries: list[_Query]) -> set[tuple[str, str]]:
-    """Pair each author with those of its blocks that fit its name or share its ORCID."""
-    existing = store.blocks.metas(focus for query in queries for focus in query.blocks)
-    states = store.blocks.load(existing)
-    names = {focus: _authors_by(names_of, state) for focus, state in states.items()}
-    indexes = {focus: NameIndex(found) for focus, found in names.items()}
-    fitting: dict[tuple[Name, str], set[str]] = {}
-    by_orcid: dict[str, dict[str, set[str]]] = {}
-    pairs: set[tuple[str, str]] = set()
-    crowded: dict[str, set[str]] = {}
-    for query in queries:
-        found: set[str] = set()
-        for focus in query.blocks & states.keys():
-            for name in query.names:
-                if (name, focus) not in fitting:
-                    fits = (names[focus][other] for other in indexes[focus].fitting(name))
-                    fitting[name, focus] = set().union(*fits)
-                found |= fitting[name, focus]
-            if query.orcids and focus not in by_orcid:
-                by_orcid[focus] = _authors_by(orcids, states[focus])
-            pairs.update(
-                (query.author, a) for o in query.orcids for a in by_orcid[focus].get(o, ())
-            )
-        if len(found) > FEW:
-            crowded[query.author] = found
-        else:
-            pairs.update((query.author, author) for author in found)
-    if crowded:
-        members: dict[str, Collection[Mention]] = {s.author: s.mentions for s in queries}
-        for state in states.values():
-            members.update((a, part.values()) for a, part in state.block.authors.items())
-        for author, chosen in shortlists(store, crowded, members).items():
-            pairs.update((author, other) for other in chosen)
-    return pairs
-
-
-def _swapped(store: Store, authors: list[_Author]) -> set[tuple[str, str]]:
-    """Pair each author with those whose name is its own with the two parts swapped.
-
-    A name that lists its swapped block as an alternate has been searched for there already.
-    """
-    searches = [
+def _add_swaps(store: Store, searches: dict[str, _Searches], authors: list[_Author]) -> None:
+    """A name that lists its swapped block as an alternate is searched for there already."""
+    swaps = [
         (author.id, name, block)
         for author in authors
         for name in author.names
         if (block := swapped_block(name)) and block not in name.alternates
     ]
-    states = store.blocks.load(store.blocks.metas({block for *_, block in searches}))
-    by_name = {focus: _authors_by(names_of, state) for focus, state in states.items()}
+    existing = store.blocks.versions(block for *_, block in swaps)
+    for author, name, block in swaps:
+        if block in existing:
+            searches[block].swaps.setdefault(name, []).append(author)
+
+
+def _search(store: Store, searches: dict[str, _Searches]) -> set[tuple[str, str]]:
+    """Pair each author with those that fit its name, share its ORCID, or have its name swapped."""
+    pairs: set[tuple[str, str]] = set()
+    namesakes: dict[str, set[str]] = {}
+    members: dict[str, Collection[Mention]] = {}
+    for states in store.blocks.batches(searches):
+        for focus, state in states.items():
+            sought, by_name = searches[focus], _authors_by(names_of, state)
+            pairs |= _swapped(sought.swaps, by_name) | _same_orcid(sought.authors, state)
+            for author, found in _fitting(sought.authors, by_name):
+                namesakes.setdefault(author.id, set()).update(found)
+                members.setdefault(author.id, author.mentions)
+                members.update((other, state.block.authors[other].values()) for other in found)
+    crowded = {author: found for author, found in namesakes.items() if len(found) > FEW}
+    chosen = {**namesakes, **(shortlists(store, crowded, members) if crowded else {})}
+    return pairs | {(author, other) for author, found in chosen.items() for other in found}
+
+
+def _fitting(
+    authors: list[_Author], by_name: dict[Name, set[str]]
+) -> Iterator[tuple[_Author, set[str]]]:
+    """Those of these authors whose names fit some of a block's, with the ids of those."""
+    index = NameIndex(by_name if authors else ())
 
     @cache
-    def bearers(name: Name, block: str) -> set[str]:
-        found = (ids for other, ids in by_name[block].items() if is_swap_of(name, other))
-        return set().union(*found)
+    def bearers(name: Name) -> set[str]:
+        return set().union(*[by_name[other] for other in index.fitting(name)])
 
-    return {
-        (author, other)
-        for author, name, block in searches
-        if block in by_name and len(others := bearers(name, block)) <= FEW
-        for other in others
-    }
+    for author in authors:
+        if found := set().union(*map(bearers, author.names)):
+            yield author, found
 
 
-def _same_block_and_orcid(
-    states: dict[str, BlockState], authors: list[_Author]
-) -> set[tuple[str, str]]:
-    """Pair each author with those of its own block that have its ORCID, as under another name."""
-    having = [(author, found) for author in authors if (found := orcids(author.mentions))]
-    holders = {f: _authors_by(orcids, states[f]) for f in {author.block for author, _ in having}}
-    return {
-        (author.id, other)
-        for author, found in having
-        for orcid in found
-        for other in holders[author.block].get(orcid, ())
-    }
+def _swapped(swaps: dict[Name, list[str]], by_name: dict[Name, set[str]]) -> set[tuple[str, str]]:
+    pairs: set[tuple[str, str]] = set()
+    for name, authors in swaps.items():
+        others = set().union(*[ids for other, ids in by_name.items() if is_swap_of(name, other)])
+        if len(others) <= FEW:
+            pairs.update(product(authors, others))
+    return pairs
+
+
+def _same_orcid(authors: list[_Author], state: BlockState) -> set[tuple[str, str]]:
+    """Pair each author with those of a block that have its ORCID, under whatever name."""
+    having = [author for author in authors if author.orcids]
+    holders = _authors_by(orcids, state) if having else {}
+    return {(a.id, other) for a in having for orcid in a.orcids for other in holders.get(orcid, ())}
 
 
 def _authors_by(

@@ -52,7 +52,7 @@ def _follow_forwards(
             for author in set(borrowed[edit.block.focus]) & set(edit.meta.borrowed):
                 _follow(edit, author, homes.get(author))
 
-    return committed + editor.edit(borrowed, change)
+    return committed + editor.edit_in_batches(borrowed, change)
 
 
 def _follow(edit: Edit, author: str, home: Home | None) -> None:
@@ -103,4 +103,4 @@ def _drop_unused_links(
                     if homes.get(author) == Home(author, edit.block.focus):
                         edit.retire_if_empty(author)
 
-    return editor.edit(unused, change)
+    return editor.edit_in_batches(unused, change)

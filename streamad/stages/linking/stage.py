@@ -145,7 +145,7 @@ def _join(editor: BlockEditor, links: list[_Link]) -> list[OutboxEntry]:
                     # Together they may now be recognised under a third name.
                     edit.to_link.add(target.home.author)
 
-    return committed + editor.edit(by_block, change)
+    return committed + editor.edit_in_batches(by_block, change)
 
 
 def _wrong_links(
@@ -182,7 +182,7 @@ def _unlink(editor: BlockEditor, wrong: dict[str, set[str]]) -> list[OutboxEntry
                 if _is_unpinned(edit, author):
                     relabel(edit, author, edit.mint(), None, "unlinked")
 
-    return editor.edit(wrong, change)
+    return editor.edit_in_batches(wrong, change)
 
 
 def _is_unpinned(edit: Edit, author: str) -> bool:

@@ -17,10 +17,10 @@ from streamad.stages.failures.poison import REASON, shard_spans, with_crash_guar
 from streamad.stages.linking.stage import link
 from streamad.stages.recluster.plan import apply_and_report, plan_rebuild, plan_settle
 from streamad.store import Store
+from streamad.store.blocks import in_batches
 from streamad.store.schedule import LinkJob, Schedule
 
 _BATCH_BLOCKS = 4000
-_BATCH_MENTIONS = 20_000
 _RETRY_SECONDS = 60
 _RETRY_POISON_SECONDS = 3600
 _log = logging.getLogger(__name__)
@@ -65,13 +65,8 @@ def step(engine: Engine, shards: Sequence[int]) -> Step:
 def next_batch(store: Store, shards: Sequence[int], until: float) -> list[str]:
     """As many of the blocks that are due by then as fit in memory together; at least one."""
     due = store.schedule.due_blocks(shards, until, _BATCH_BLOCKS)
-    metas = store.blocks.metas(due)
-    room = _BATCH_MENTIONS
-    for index, focus in enumerate(due):
-        room -= metas[focus].size
-        if room < 0:
-            return due[: max(index, 1)]
-    return due
+    sizes = store.blocks.sizes(due)
+    return list(next(in_batches({focus: sizes[focus] for focus in due}), ()))
 
 
 def recluster(
