@@ -83,34 +83,34 @@ class Session:
         self, record_id: str, position: int, *, who: str = _WHO, note: str = ""
     ) -> dict[str, Any]:
         """Pin a mention to the author that it has."""
-        return _logged(curation.confirm(self._engine, [(record_id, int(position))], who, note))
+        return self._logged(curation.confirm(self._engine, [(record_id, int(position))], who, note))
 
     def assign(
         self, record_id: str, position: int, to: str, *, who: str = _WHO, note: str = ""
     ) -> dict[str, Any]:
         """Move a mention to an author, or with "new" to a new one, and pin it there."""
         keys, author = [(record_id, int(position))], None if to == "new" else to
-        return _logged(curation.assign(self._engine, keys, author, who, note))
+        return self._logged(curation.assign(self._engine, keys, author, who, note))
 
     def reject(
         self, record_id: str, position: int, *, who: str = _WHO, note: str = ""
     ) -> dict[str, Any]:
         """Keep a mention from the author that it has."""
-        return _logged(curation.reject(self._engine, [(record_id, int(position))], who, note))
+        return self._logged(curation.reject(self._engine, [(record_id, int(position))], who, note))
 
     def merge(self, *author_ids: str, who: str = _WHO, note: str = "") -> dict[str, Any]:
         """Make these authors one, under the first id."""
-        return _logged(curation.merge(self._engine, author_ids, who, note))
+        return self._logged(curation.merge(self._engine, author_ids, who, note))
 
     def set_name(
         self, author_id: str, name: str, *, who: str = _WHO, note: str = ""
     ) -> dict[str, Any]:
         """Set an author's preferred name. An empty one brings back the fullest printed name."""
-        return _logged(curation.set_name(self._engine, author_id, name, who, note))
+        return self._logged(curation.set_name(self._engine, author_id, name, who, note))
 
     def undo(self, number: int | None = None, *, who: str = _WHO, note: str = "") -> dict[str, Any]:
         """Undo the correction with this number, or else the latest."""
-        return _logged(curation.undo(self._engine, number, who, note))
+        return self._logged(curation.undo(self._engine, number, who, note))
 
     @property
     def _engine(self) -> Engine:
@@ -118,9 +118,8 @@ class Session:
             raise UsageError("this store is closed; open it again")
         return self._opened
 
-
-def _logged(correction: Correction) -> dict[str, Any]:
-    return _plain(describe_correction(correction))
+    def _logged(self, correction: Correction) -> dict[str, Any]:
+        return _plain(describe_correction(self._engine.store, correction))
 
 
 def _plain(value: object) -> dict[str, Any]:

@@ -55,7 +55,7 @@ def _correcting(correct: Callable[..., Correction]) -> Command:
     @functools.wraps(correct)
     def call(settings: Settings, **arguments: Any) -> None:
         with open_store(settings, create=False) as store:
-            print_json(describe_correction(correct(Engine(store, settings), **arguments)))
+            print_json(describe_correction(store, correct(Engine(store, settings), **arguments)))
 
     return call
 
@@ -165,7 +165,7 @@ def log(settings: Settings) -> None:
     with open_store(settings, create=False) as store:
         for first in range(1, store.corrections.count() + 1, _PAGE):
             for correction in store.corrections.between(first, first + _PAGE - 1):
-                click.echo(msgspec.json.encode(describe_correction(correction)))
+                click.echo(msgspec.json.encode(describe_correction(store, correction)))
 
 
 @command.command()

@@ -11,7 +11,7 @@ from streamad.cli.terminal import counted, print_json, printable
 from streamad.settings import Settings
 from streamad.store import open_store
 from streamad.views.lag import measure_lag
-from streamad.views.reclusters import Recluster, outcome, timeline
+from streamad.views.reclusters import Timeline, folded_timeline, outcome, timeline
 from streamad.views.status import (
     Rejected,
     Status,
@@ -29,7 +29,7 @@ _RATE_SECONDS = 1.0
 @click.option("--json", "as_json", is_flag=True, help="Print JSON, for programs.")
 @with_settings()
 def command(as_json: bool, settings: Settings) -> None:
-    """Show counts, throughput, lag, workers, the parked backlog, reclusters and dead letters."""
+    """Say whether all is well; then show counts, lag, workers, reclusters and dead letters."""
     with open_store(settings, create=False) as store:
         first, rate = sample(store), None
         lag = measure_lag(settings)
@@ -37,18 +37,21 @@ def command(as_json: bool, settings: Settings) -> None:
             time.sleep(max(first.time + _RATE_SECONDS - time.time(), 0))
             rate = throughput(first, sample(store))
         status = describe_status(store, rate, lag)
-        reclusters, rejected = timeline(store, _ROWS), latest_rejected(store, _ROWS)
-    if as_json:
-        latest = {"latest_reclusters": reclusters, "latest_dead_letters": rejected}
-        print_json(structs.asdict(status) | latest)
-        return
-    _table("", _summary(status))
+        rejected = latest_rejected(store, _ROWS)
+        if as_json:
+            latest = {"latest_reclusters": timeline(store, _ROWS), "latest_dead_letters": rejected}
+            print_json(structs.asdict(status) | latest)
+            return
+        reclusters = folded_timeline(store, _ROWS)
+    click.secho(printable(status.summary), fg="yellow" if status.warnings else "green")
+    for warning in status.warnings[1:]:
+        click.secho(f"Also: {printable(warning)}", fg="yellow")
+    click.echo()
+    _table("", _counts(status))
     _details(status, reclusters, rejected)
-    for warning in status.warnings:
-        click.secho(f"\n! {printable(warning)}", fg="yellow")
 
 
-def _summary(status: Status) -> list[tuple[str, str]]:
+def _counts(status: Status) -> list[tuple[str, str]]:
     rate, lag = status.throughput, status.lag
     lags = ", ".join(f"{kind} {count:,}" for kind, count in lag.messages.items()) if lag else ""
     reasons = ", ".join(f"{reason} {count:,}" for reason, count in status.completed.items())
@@ -67,7 +70,15 @@ def _summary(status: Status) -> list[tuple[str, str]]:
     ]
 
 
-def _details(status: Status, reclusters: list[Recluster], rejected: list[Rejected]) -> None:
+def _details(status: Status, reclusters: Timeline, rejected: list[Rejected]) -> None:
+    _table(
+        "Lag by partition, the furthest behind first",
+        [
+            (kind, ", ".join(f"partition {number}: {count:,}" for count, number in behind[:_ROWS]))
+            for kind, lags in (status.lag.partitions if status.lag else {}).items()
+            if (behind := sorted(((c, n) for n, c in enumerate(lags) if c), reverse=True))
+        ],
+    )
     _table(
         "Workers",
         [
@@ -97,9 +108,11 @@ def _details(status: Status, reclusters: list[Recluster], rejected: list[Rejecte
                 f"{r.reason}: {r.why}",
                 f"{outcome(done)} in {done.duration_ms} ms" if (done := r.completed) else "waiting",
             )
-            for r in reclusters
+            for r in reclusters.rows
         ],
     )
+    if reclusters.folded:
+        click.echo(f"  Not listed: {counted(reclusters.folded, 'age trigger')} for one mention.")
     _table("Dead letters", [(letter.source, letter.reason) for letter in rejected])
 
 

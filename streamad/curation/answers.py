@@ -1,9 +1,8 @@
 """Answering a question. Each answer is one of the ordinary corrections."""
 
 from streamad.curation.corrections import assign, confirm, merge, reject
-from streamad.errors import NotFoundError
 from streamad.stages import Engine
-from streamad.stages.questions.sides import still_open
+from streamad.stages.questions.sides import open_question
 from streamad.store.corrections import Correction
 
 
@@ -12,12 +11,7 @@ def answer(engine: Engine, question_id: str, yes: bool, who: str, note: str = ""
 
     In a merge, the larger author keeps its id.
     """
-    found = next(still_open(engine.store, engine.store.questions.get([question_id])), None)
-    if found is None:
-        raise NotFoundError(
-            f"no open question has the id {question_id!r}; it has been answered, or its authors "
-            "have changed. List the questions again"
-        )
+    found = open_question(engine.store, question_id)
     ids, keys = [author.home.author for author in found.authors], [m.key for m in found.b]
     if found.question.kind == "merge":
         return merge(engine, ids, who, note) if yes else reject(engine, keys, who, note, ids[0])

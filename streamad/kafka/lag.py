@@ -21,6 +21,12 @@ def consumer_lag(settings: Settings, seconds: float = 3.0) -> dict[str, int]:
         return measure()
 
 
+def lag_by_partition(settings: Settings, seconds: float = 3.0) -> dict[str, list[int]]:
+    """``consumer_lag`` for each partition, in the order of their numbers."""
+    with open_admin(settings, seconds) as admin:
+        return patiently(lambda: _lags(admin, settings), seconds)
+
+
 @contextmanager
 def lag_meter(
     settings: Settings, seconds: float = CONNECT_SECONDS
@@ -33,16 +39,22 @@ def lag_meter(
     with open_admin(settings, seconds) as admin:
 
         def measure() -> dict[str, int]:
-            broker_info = read_broker_info(admin, settings)
-            return {worker: _lag(admin, settings, broker_info, worker) for worker in INPUTS}
+            return {worker: sum(lags) for worker, lags in _lags(admin, settings).items()}
 
         yield lambda: patiently(measure, seconds)
 
 
-def _lag(admin: KafkaAdminClient, settings: Settings, broker_info: BrokerInfo, worker: str) -> int:
+def _lags(admin: KafkaAdminClient, settings: Settings) -> dict[str, list[int]]:
+    broker_info = read_broker_info(admin, settings)
+    return {worker: _lag(admin, settings, broker_info, worker) for worker in INPUTS}
+
+
+def _lag(
+    admin: KafkaAdminClient, settings: Settings, broker_info: BrokerInfo, worker: str
+) -> list[int]:
     partitions = partitions_of(settings, broker_info, INPUTS[worker])
     if not partitions:
-        return 0
+        return []
 
     def offsets(spec: OffsetSpec) -> dict[TopicPartition, int]:
         found = admin.list_partition_offsets(dict.fromkeys(partitions, spec))
@@ -53,4 +65,4 @@ def _lag(admin: KafkaAdminClient, settings: Settings, broker_info: BrokerInfo, w
     for each, committed in admin.list_group_offsets({group: partitions})[group].items():
         done[each] = max(done[each], committed.offset)
     ends = tansu_end_offsets(settings, done) if broker_info.is_tansu else offsets(OffsetSpec.LATEST)
-    return sum(max(0, ends[each] - done[each]) for each in partitions)
+    return [max(0, ends[each] - done[each]) for each in sorted(partitions)]

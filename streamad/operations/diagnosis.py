@@ -6,9 +6,9 @@ from typing import Any, NamedTuple
 from streamad.kafka.topics import COMPACTED, DAY_MS, TOPICS, BrokerInfo, topic_name
 from streamad.records.limits import MAX_RECORD_BYTES
 from streamad.settings import Settings
+from streamad.views.status import FULL_SHARE
 
 _LEAST_ROOM = 2**16
-_FULL_SHARE = 0.9
 _NEEDED_FOR_RESTORE = ("records", "assignments", "authors", "corrections", "state", "dead-letters")
 
 
@@ -108,5 +108,5 @@ def _of_server(server: Mapping[str, Any]) -> Iterator[Finding]:
         )
     if server.get("role") == "slave":
         yield Finding("Redis: this is a replica; give --redis-url the primary, or its Sentinels")
-    if (limit := server.get("maxmemory")) and server["used_memory"] > _FULL_SHARE * limit:
+    if (limit := server.get("maxmemory")) and server["used_memory"] > FULL_SHARE * limit:
         yield Finding("Redis: it is full or nearly so, and the workers then wait; raise maxmemory")

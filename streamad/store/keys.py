@@ -30,7 +30,6 @@ Table: TypeAlias = Literal[
     "parked",  # sorted set: focus name, by parked mentions over its threshold
     "review",  # sorted set: doubtful mentions, by score
     "unasked",  # sorted set: blocks that changed since their questions were made, by size
-    "search",  # sorted set, by text: a name's word and a block, or a DOI and a record id
     "large",  # sorted set: focus name, by about its size; only speed depends on it
     "history",  # list: the latest recluster events
     "counts",  # hash: running totals
@@ -70,6 +69,10 @@ class Keys:
     def log(self, shard: int, focus: str) -> str:
         """Sorted set, for large blocks: the records that recent commits changed, by version."""
         return f"{self._prefix}:{{{shard}}}:l:{focus}"
+
+    def search(self, shard: int, bucket: str) -> str:
+        """String: one bucket of the search index."""
+        return f"{self._prefix}:{{{shard}}}:s:{bucket}"
 
     def single(self, name: str) -> str:
         """One of the few keys that belong to the whole store."""

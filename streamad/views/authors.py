@@ -1,24 +1,22 @@
 """An author, as people and programs look one up."""
 
-import heapq
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
+from typing import NamedTuple
 
 from more_itertools import chunked
 from msgspec import Struct
 
-from streamad.domain.mentions import Mention, Status, status_of
+from streamad.domain.mentions import Key, Mention, Status, status_of
 from streamad.errors import NotFoundError
-from streamad.names import Name, compatible, fullest, parse_name
 from streamad.records import Record
 from streamad.records.person_ids import person_id
 from streamad.stages.linking.authors import LinkedAuthor, load_linked_authors
 from streamad.store import Store
+from streamad.views.coauthors import coauthor_slots, join_spellings
 from streamad.views.profiles import affiliations_of, names_to_show, orcids_of
 
 _MOST_LISTED = 50
-# The thousands on a collaboration's paper say little about whom someone works with.
-_MOST_COAUTHORS_COUNTED = 100
 _RECORDS_AT_ONCE = 200
 _CARD_PAPERS = 4
 
@@ -48,6 +46,19 @@ class Paper(Struct, frozen=True):
     coauthors: list[str]
     author_count: int
     held: bool = False
+
+    def coauthor_keys(self) -> list[Key]:
+        """The mention of each of ``coauthors``."""
+        return [(self.record_id, n + (n >= self.position)) for n in range(len(self.coauthors))]
+
+
+class Authorship(NamedTuple):
+    """A mention with its paper, its affiliations, and the position of each coauthor."""
+
+    mention: Mention
+    paper: Paper
+    affiliations: set[str]
+    coauthors: dict[str, int]
 
 
 class Author(Struct, frozen=True):
@@ -88,35 +99,35 @@ def find_author(store: Store, author_id: str) -> LinkedAuthor:
 
 
 def describe_author(store: Store, author_id: str) -> Author:
-    return describe_linked_author(store, find_author(store, author_id))
+    found = find_author(store, author_id)
+    return describe_linked_author(store, found, authorships(store, found.mentions))
 
 
-def describe_linked_author(store: Store, linked_author: LinkedAuthor) -> Author:
-    author_id, mentions = linked_author.home.author, linked_author.mentions
-    affiliations: Counter[str] = Counter()
-    spellings: Counter[tuple[str, str, str]] = Counter()
-    papers = []
+def authorships(store: Store, mentions: Sequence[Mention]) -> list[Authorship]:
+    """These mentions with what their records say, the newest first."""
+    papers, slots = [], []
     for part in chunked(mentions, _RECORDS_AT_ONCE):
         for mention, record in zip(part, store.records.get([m.record for m in part]), strict=True):
-            papers.append(paper_of(mention, record))
-            affiliations.update(affiliations_of(mention, record))
-            if len(record.authors) <= _MOST_COAUTHORS_COUNTED:
-                spellings.update(
-                    (slot.name, slot.given, slot.family)
-                    for slot in record.authors
-                    if slot.name != mention.name and not slot.organisation
-                )
-    papers.sort(key=lambda paper: (-(paper.year or 0), paper.record_id, paper.position))
+            papers.append((mention, paper_of(mention, record), affiliations_of(mention, record)))
+            slots.append(coauthor_slots(mention, record))
+    found = (Authorship(*p, names) for p, names in zip(papers, join_spellings(slots), strict=True))
+    return sorted(found, key=lambda each: (-(each.paper.year or 0), each.mention.key))
+
+
+def describe_linked_author(
+    store: Store, linked_author: LinkedAuthor, papers: Sequence[Authorship]
+) -> Author:
+    author_id, mentions = linked_author.home.author, linked_author.mentions
     return Author(
         author_id=author_id,
         name=names_to_show(store, [linked_author])[author_id],
-        variants=_tallies(Counter(mention.name for mention in mentions)),
+        variants=tallies(mention.name for mention in mentions),
         blocks=list(linked_author.parts),
         orcids=orcids_of(mentions),
-        affiliations=_tallies(affiliations),
-        coauthors=_coauthors(spellings),
+        affiliations=tallies(place for each in papers for place in each.affiliations),
+        coauthors=tallies(name for each in papers for name in each.coauthors),
         paper_count=len(papers),
-        papers=papers,
+        papers=[each.paper for each in papers],
         ids=[p.id for p in store.people.of_authors([author_id])[author_id] if p.scheme],
     )
 
@@ -135,16 +146,16 @@ def author_cards(store: Store, authors: Sequence[str]) -> list[AuthorCard]:
     shown = names_to_show(store, list(linked_authors.values()))
     cards = []
     for author, group in groups.items():
-        names, sample = Counter(mention.name for mention in group), samples[author]
-        places = Counter(place for m in sample for place in affiliations_of(m, records[m.record]))
+        names, sample = tallies(mention.name for mention in group), samples[author]
+        places = tallies(place for m in sample for place in affiliations_of(m, records[m.record]))
         papers = [paper_of(mention, records[mention.record]) for mention in sample]
         cards.append(
             AuthorCard(
                 author_id=author,
                 name=shown[author],
-                variants=[tally.name for tally in _tallies(names)[:5]],
+                variants=[tally.name for tally in names[:5]],
                 paper_count=len(group),
-                affiliation=_tallies(places)[0].name if places else "",
+                affiliation=places[0].name if places else "",
                 sample=sorted(papers, key=lambda paper: -(paper.year or 0)),
             )
         )
@@ -176,27 +187,7 @@ def paper_of(mention: Mention, record: Record) -> Paper:
     )
 
 
-def _coauthors(spellings: Counter[tuple[str, str, str]]) -> list[Tally]:
-    """The commonest coauthors, with each one's spellings joined.
-
-    Parsing is costly, so only the commonest spellings are parsed.
-    """
-    people: dict[Name, Counter[str]] = {}
-    for spelling in heapq.nsmallest(4 * _MOST_LISTED, spellings, lambda s: (-spellings[s], s)):
-        if name := parse_name(*spelling):
-            same = next((other for other in people if other.full == name.full), name)
-            people.setdefault(same, Counter())[spelling[0]] += spellings[spelling]
-    for short in [name for name in people if name.initials_only]:
-        fuller = [
-            n
-            for n in people
-            if n.focus == short.focus and not n.initials_only and compatible(n, short)
-        ]
-        if len(fuller) == 1:
-            people[fuller[0]].update(people.pop(short))
-    return _tallies(Counter({fullest(n.elements()): n.total() for n in people.values()}))
-
-
-def _tallies(counts: Counter[str]) -> list[Tally]:
-    ranked = sorted(counts.items(), key=lambda item: (-item[1], item[0]))
+def tallies(values: Iterable[str]) -> list[Tally]:
+    """The commonest of these values, with their counts."""
+    ranked = sorted(Counter(filter(None, values)).items(), key=lambda item: (-item[1], item[0]))
     return [Tally(*item) for item in ranked[:_MOST_LISTED]]

@@ -12,9 +12,10 @@ def measure_lag(settings: Settings) -> Lag | None:
     """None if no broker is known. Takes a few seconds if it does not answer."""
     if not (brokers := brokers_for(settings)):
         return None
-    from streamad.kafka.lag import consumer_lag
+    from streamad.kafka.lag import lag_by_partition
 
     try:
-        return Lag(consumer_lag(replace(settings, brokers=brokers)))
+        partitions = lag_by_partition(replace(settings, brokers=brokers))
     except StreamadError as error:
         return Lag(problem=str(error))
+    return Lag({kind: sum(lags) for kind, lags in partitions.items()}, partitions=partitions)

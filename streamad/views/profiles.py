@@ -63,6 +63,13 @@ def names_to_show(store: Store, authors: Sequence[LinkedAuthor]) -> dict[str, st
     return {author.home.author: _name(author, people[author.home.author]) for author in authors}
 
 
+def names_of_ids(store: Store, ids: Iterable[str]) -> dict[str, str]:
+    """The same, by id and after forwarding. Ids that are unknown or retired are left out."""
+    found = {id: author for id, author in load_linked_authors(store, ids).items() if author.parts}
+    names = names_to_show(store, list(found.values()))
+    return {id: names[author.home.author] for id, author in found.items()}
+
+
 def _name(author: LinkedAuthor, people: list[Person]) -> str:
     """The name set for this author, or for one that was merged into it; or else the fullest."""
     named = [person for person in people if person.preferred_name]

@@ -1,5 +1,9 @@
 """Recluster history, and why each trigger fired."""
 
+from itertools import islice
+from typing import NamedTuple
+
+from more_itertools import partition
 from msgspec import Struct, structs
 
 from streamad.domain.events import Reason, ReclusterEvent
@@ -19,10 +23,24 @@ class Recluster(Struct, frozen=True):
     completed: ReclusterEvent | None
 
 
+class Timeline(NamedTuple):
+    """The latest triggers, and how many ``age`` triggers for one mention came among them."""
+
+    rows: list[Recluster]
+    folded: int
+
+
 def recluster_events(store: Store, block: str = "", reason: str = "") -> list[ReclusterEvent]:
     """Newest first. The store keeps the latest 200 of each shard; the topic has them all."""
     events = history(store.connection, [shard_of(block)] if block else ALL_SHARDS)
-    return [e for e in events if block in ("", e.block) and reason in ("", e.full_reason)]
+    wanted = [e for e in events if block in ("", e.block) and reason in ("", e.full_reason)]
+    return _of_live_blocks(store, wanted)
+
+
+def _of_live_blocks(store: Store, events: list[ReclusterEvent]) -> list[ReclusterEvent]:
+    """A block that has no mentions left may bear someone's former name, so it is not shown."""
+    metas = store.blocks.metas({event.block for event in events})
+    return [event for event in events if event.block in metas and metas[event.block].size]
 
 
 def events_page(
@@ -42,9 +60,26 @@ def events_page(
 def timeline(store: Store, limit: int, block: str = "", reason: str = "") -> list[Recluster]:
     """The latest triggers, newest first, each with what came of it."""
     if block or reason:
-        events = recluster_events(store, block)
-    else:
-        events = history(store.connection, depth=2 * limit)
+        return _rows(store, recluster_events(store, block), limit, reason)
+    return _rows(store, _of_live_blocks(store, history(store.connection, depth=2 * limit)), limit)
+
+
+def folded_timeline(store: Store, limit: int) -> Timeline:
+    """The timeline without the ``age`` triggers for one mention, which would fill it."""
+    shown, routine = partition(_is_routine, history(store.connection))
+    # Only the newest can be shown, so the others' blocks are not looked up.
+    rows = _rows(store, _of_live_blocks(store, list(islice(shown, 50 * limit))), limit)
+    since = rows[-1].time if len(rows) == limit else ""
+    return Timeline(rows, sum(e.type == "completed" and e.time >= since for e in routine))
+
+
+def _is_routine(event: ReclusterEvent) -> bool:
+    return event.full_reason == "age" and event.parked <= 1
+
+
+def _rows(
+    store: Store, events: list[ReclusterEvent], limit: int, reason: str = ""
+) -> list[Recluster]:
     rows: list[Recluster] = []
     answers: dict[str, int] = {}
     for event in events:

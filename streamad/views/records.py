@@ -1,11 +1,19 @@
-"""A record's assignments."""
+"""Records, with their assignments and their links."""
+
+import re
+from urllib.parse import quote
 
 from msgspec import Struct
 
 from streamad.domain.mentions import Status, status_of
 from streamad.errors import NotFoundError
+from streamad.evidence.identifiers import normal_doi
+from streamad.records import Record
 from streamad.store import Store
-from streamad.views.paging import page_of
+from streamad.store.keys import ALL_SHARDS
+from streamad.views.paging import Page, offset_of, page_of
+
+_MOST_LINKS = 20
 
 
 class Assignment(Struct, frozen=True):
@@ -62,3 +70,25 @@ def assignments(store: Store, record_id: str, cursor: str, limit: int) -> Assign
             items.append(Assignment(position, m.name, *decision))
     (r,), pending = store.records.get([record_id]), len(page.items) - len(items)
     return Assignments(record_id, r.title, r.venue, r.year, r.doi, items, pending, page.next)
+
+
+def links_of(record: Record) -> list[str]:
+    """The record's web addresses, its DOI's first. No other kind of URL is safe as a link."""
+    doi = normal_doi(record.doi)
+    urls = [f"https://doi.org/{quote(doi)}"] * bool(doi) + list(record.urls)
+    web = (url for url in urls if re.fullmatch(r"https?://\S+", url, re.IGNORECASE))
+    return list(dict.fromkeys(web))[:_MOST_LINKS]
+
+
+def records_page(store: Store, cursor: str, limit: int) -> Page[Record]:
+    """Live records, shard by shard. A cursor holds a shard and a place in it."""
+    first, _, place = cursor.partition("~")
+    start, ids = offset_of(place), list[str]()
+    for shard in ALL_SHARDS[offset_of(first) :]:
+        live = sorted(id for id, head in store.records.all_heads(shard).items() if not head.deleted)
+        end = start + limit - len(ids)
+        ids += live[start:end]
+        if live[end:]:
+            return Page(store.records.get(ids), f"{shard}~{end}")
+        start = 0
+    return Page(store.records.get(ids), None)

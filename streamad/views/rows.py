@@ -6,7 +6,7 @@ from typing import TypeAlias
 from more_itertools import chunked
 
 from streamad.domain.aliases import is_renamed_from
-from streamad.domain.mentions import Mention, Status, status_of
+from streamad.domain.mentions import Key, Mention, Status, status_of
 from streamad.domain.revisions import match_mentions
 from streamad.errors import NotFoundError
 from streamad.store import Store
@@ -62,6 +62,18 @@ def scored_rows(store: Store, heads: dict[str, RecordHead]) -> Iterator[tuple[Ro
 
 def _rows(store: Store, heads: dict[str, RecordHead]) -> list[Row]:
     return [row for row, _ in scored_rows(store, heads)]
+
+
+def authors_at(store: Store, keys: Sequence[Key]) -> dict[Key, str]:
+    """The author ids of those of these mentions that have one."""
+    heads = store.records.heads({record for record, _ in keys})
+    entries = store.blocks.entries(
+        (focus, record)
+        for record, position in keys
+        if record in heads
+        for focus in filter(None, heads[record].blocks[position : position + 1])
+    )
+    return {m.key: m.author for entry in entries.values() for m in entry.mentions if m.author}
 
 
 def locate(store: Store, record_id: str, position: int) -> tuple[str, Mention]:

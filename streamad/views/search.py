@@ -82,7 +82,7 @@ def find_authors(store: Store, query: str, wait: Callable[[], None] = lambda: No
         wait()
         complete_index(store)
     if doi := normal_doi(query):
-        listed = store.records.get(sorted(store.search_index.having([doi])))
+        listed = store.records.get(store.search_index.records_with_doi(doi))
         return _of_records(store, [each.id for each in listed if normal_doi(each.doi) == doi])
     words = query.replace(",", ", ").split()[:_MOST_WORDS]
     found, complete = _with_begun(store, query, found, complete)
@@ -169,19 +169,16 @@ def _by_words(
     """Search the blocks that have, by the index, each of the typed words."""
     index, exact = store.search_index, []
     blocks: set[str] | None = None
-    complete = True
     for word in (word for word in typed.words[:_MOST_WORDS] if len(word) > 1):
-        exact.append(having := index.having([word]))
-        if misspelt:
-            having = having | index.having(near_words(word))
-        else:
-            begun = index.beginning(word, _MOST_COMPLETIONS)
-            having, complete = having.union(begun), complete and len(begun) < _MOST_COMPLETIONS
+        exact.append(index.having([word]))
+        having = exact[-1] | index.having(near_words(word)) if misspelt else index.beginning(word)
         blocks = having if blocks is None else blocks & having
-    sizes = {focus: meta.size for focus, meta in store.blocks.metas(blocks or ()).items()}
-    keys = sorted(sizes, key=lambda f: (-sum(f in some for some in exact), -sizes[f], f))
+    whole_words = {focus: sum(focus in some for some in exact) for focus in blocks or ()}
+    looked_up = sorted(whole_words, key=lambda f: (-whole_words[f], f))[:_MOST_COMPLETIONS]
+    metas = store.blocks.metas(looked_up)
+    keys = sorted(metas, key=lambda f: (-whole_words[f], -metas[f].size, f))
     found, read_all = _matching(store, keys, fit, _MOST_MENTIONS_BY_WORDS)
-    return found, complete and read_all
+    return found, read_all and len(looked_up) == len(whole_words)
 
 
 def _narrowed(

@@ -13,6 +13,8 @@ from streamad.store.health import Heartbeat
 from streamad.store.queries import ranked, review_count, some_dead_letters
 
 WORKER_KINDS = ("blocking", "assignment", "recluster")
+FULL_SHARE = 0.9
+"""Redis counts as nearly full above this share of its maxmemory."""
 
 
 class Sample(NamedTuple):
@@ -31,10 +33,14 @@ class Throughput(Struct, frozen=True):
 
 
 class Lag(Struct, frozen=True):
-    """Messages that each kind of worker has yet to finish, or the problem in finding that out."""
+    """Messages that each kind of worker has yet to finish, or the problem in finding that out.
+
+    partitions has the same for each partition, in the order of their numbers.
+    """
 
     messages: dict[str, int] = {}
     problem: str = ""
+    partitions: dict[str, list[int]] = {}
 
 
 class Worker(Struct, frozen=True):
@@ -76,6 +82,7 @@ class Status(Struct, frozen=True):
 
     lag is null without a broker. unsent counts the commits whose events no broker has yet.
     memory_share is the share of maxmemory in use on the fullest Redis, or 0 without a limit.
+    summary says in one line that all is well, or gives the first of the warnings.
     """
 
     records: int
@@ -101,6 +108,7 @@ class Status(Struct, frozen=True):
     warnings: list[str]
     memory_share: float = 0.0
     repairs: int = 0
+    summary: str = ""
 
 
 def sample(store: Store) -> Sample:
@@ -118,7 +126,10 @@ def describe_status(store: Store, rate: Throughput | None, lag: Lag | None) -> S
     counts = store.counts()
     workers = [describe_worker(beat) for beat in store.health.workers()]
     servers = store.connection.servers()
-    shares = [s["used_memory"] / s["maxmemory"] for s in servers if s.get("maxmemory")]
+    share = max(
+        (s["used_memory"] / s["maxmemory"] for s in servers if s.get("maxmemory")), default=0.0
+    )
+    warnings = _warnings(counts, workers, lag, share)
     return Status(
         records=counts["records"],
         record_changes=counts["revisions"],
@@ -140,9 +151,10 @@ def describe_status(store: Store, rate: Throughput | None, lag: Lag | None) -> S
         lag=lag,
         workers=workers,
         nearest_threshold=_nearest(store, 10),
-        warnings=_warnings(counts, workers, lag),
-        memory_share=round(max(shares, default=0.0), 3),
+        warnings=warnings,
+        memory_share=round(share, 3),
         repairs=counts["repairs"],
+        summary=_summary(warnings, counts, workers, lag),
     )
 
 
@@ -184,13 +196,25 @@ def worker_warnings(workers: list[Worker]) -> list[str]:
     """The kinds of worker that are missing, and the workers that cannot work just now."""
     alive = [worker for worker in workers if worker.state != "silent"]
     absent = [kind for kind in WORKER_KINDS if all(w.kind != kind for w in alive)]
-    return [f"No {kind} worker is running." for kind in absent] + [
-        f"{w.worker} is {w.state}." for w in alive if w.state not in ("running", "joining")
+    missing = [f"No {kind} worker is running; start `streamad worker {kind}`." for kind in absent]
+    return missing + [
+        f"{w.worker} is {w.state}; its log says why."
+        for w in alive
+        if w.state not in ("running", "joining")
     ]
 
 
-def _warnings(counts: Counter[str], workers: list[Worker], lag: Lag | None) -> list[str]:
+def _warnings(
+    counts: Counter[str], workers: list[Worker], lag: Lag | None, memory_share: float
+) -> list[str]:
+    """What needs attention, each with the way out. A cause comes before its effects."""
     warnings = []
+    if memory_share > FULL_SHARE:
+        warnings.append(
+            f"Redis is {memory_share:.0%} full, and writers wait at 100%; raise its `maxmemory`."
+        )
+    if lag and lag.problem:
+        warnings.append(f"Consumer lag is unknown: {lag.problem}")
     if workers or lag:
         warnings += worker_warnings(workers)
     elif counts["parked"] or counts["routed"]:
@@ -198,9 +222,20 @@ def _warnings(counts: Counter[str], workers: list[Worker], lag: Lag | None) -> l
             "Some mentions have no author yet, and no worker is running. Unless `streamad run` is "
             "still at work, run it again, or start `streamad up`."
         )
-    if lag and lag.problem:
-        warnings.append(f"Consumer lag is unknown: {lag.problem}")
     if dead := counts["dead"]:
         letters = "1 dead letter waits" if dead == 1 else f"{dead:,} dead letters wait"
         warnings.append(f"{letters} to be mended and replayed; see `streamad dead-letters`.")
     return warnings
+
+
+def _summary(
+    warnings: list[str], counts: Counter[str], workers: list[Worker], lag: Lag | None
+) -> str:
+    if warnings:
+        return f"Needs attention: {warnings[0]}"
+    if not workers:
+        state = "every mention has an author" if counts["mentions"] else "the store is empty"
+        return f"All is well: {state}."
+    behind = sum(lag.messages.values()) if lag else 0
+    left = f", with {behind:,} message{'s' * (behind != 1)} to go" if behind else ""
+    return f"All is well: the workers are running{left}."

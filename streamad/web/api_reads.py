@@ -94,7 +94,7 @@ def search_authors(service: Service, ask: AskSearch) -> Hits:
 
 def get_author(service: Service, ask: AskAuthor) -> AuthorPage | Response:
     """An author: fullest name, variants, papers, coauthors, affiliations and ORCIDs."""
-    author = service.author(ask.author_id)
+    author, _ = service.author(ask.author_id)
     # One of the user's own ids may yet come to another author, so it is no forward.
     if author.author_id != ask.author_id and ":" not in ask.author_id:
         query = "" if ask.limit == Paged().limit else f"?{urlencode({'limit': ask.limit})}"

@@ -130,7 +130,7 @@ def correct(service: Service, body: bytes) -> CorrectionView:
         done = _apply(engine, wanted)
         service.upkeep.catch_up_on(engine, {was.block for was in done.before})
     _log.info("corrected", extra={"correction": done.number, "kind": done.kind, "who": done.who})
-    return describe_correction(done)
+    return describe_correction(service.store, done)
 
 
 def _apply(engine: Engine, wanted: Wanted) -> Correction:

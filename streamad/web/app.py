@@ -28,9 +28,11 @@ from streamad.records.addresses import without_addresses
 from streamad.web import reconciliation
 from streamad.web.api_reads import READS
 from streamad.web.api_writes import WRITES
+from streamad.web.author_pages import AUTHOR_PAGES
 from streamad.web.guards import HEADERS, check_request, is_welcome, sharing_headers
 from streamad.web.openapi import Problem, openapi
 from streamad.web.pages import PAGES
+from streamad.web.question_pages import QUESTION_PAGES
 from streamad.web.rendering import render
 from streamad.web.routes import Nothing, Route, json_response
 from streamad.web.service import Service
@@ -80,6 +82,8 @@ def create_app(
 
     routes = (
         *PAGES,
+        *AUTHOR_PAGES,
+        *QUESTION_PAGES,
         *READS,
         *WRITES,
         Route("/api/v1/openapi.json", lambda *_: _untyped_json(document)),

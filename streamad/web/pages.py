@@ -1,7 +1,7 @@
 """The console's pages. They only read: their buttons call the JSON API."""
 
 from msgspec import Struct
-from starlette.responses import RedirectResponse, Response
+from starlette.responses import Response
 
 from streamad.domain.events import Reason
 from streamad.records.addresses import without_addresses
@@ -9,19 +9,21 @@ from streamad.store.queries import review_count
 from streamad.views import queues
 from streamad.views.authors import author_cards
 from streamad.views.blocks import find_block
-from streamad.views.corrections import latest_corrections
+from streamad.views.corrections import describe_correction, logged_corrections
 from streamad.views.explanations import explain
 from streamad.views.heat_map import heat_map
 from streamad.views.paging import offset_of, page_of
-from streamad.views.reclusters import timeline
-from streamad.views.records import assignments
-from streamad.views.search import search
+from streamad.views.profiles import names_of_ids, profiles_page
+from streamad.views.reclusters import Timeline, folded_timeline, timeline
+from streamad.views.records import assignments, links_of, records_page
+from streamad.views.search import find_authors, hits_of
 from streamad.web.api_reads import AskMention
 from streamad.web.rendering import render
 from streamad.web.routes import Cursor, Route, Text
 from streamad.web.service import Service
 from streamad.web.watch import SAMPLES
 
+_TRIGGERS, _ROWS = 12, 50
 _PAST_THE_END = "1.0_0_0"
 
 
@@ -37,46 +39,59 @@ class _Ask(Struct, frozen=True):
 
 def operations(service: Service, ask: _Ask) -> Response:
     status = service.status()
+    if ask.reason:
+        triggers = Timeline(timeline(service.store, _TRIGGERS, reason=ask.reason), 0)
+    else:
+        triggers = folded_timeline(service.store, _TRIGGERS)
     return render(
         service,
         "operations.html",
         status=status,
         rates=service.watch.history(),
         samples=SAMPLES,
-        timeline=timeline(service.store, 12, reason=ask.reason or ""),
+        timeline=triggers,
         reason=ask.reason,
         rejected=service.rejected(status),
     )
 
 
 def find(service: Service, ask: _Ask) -> Response:
+    query, hits, found = without_addresses(ask.q.strip()), None, []
+    if ask.q.strip():
+        with service.reading_blocks() as store:
+            result = find_authors(store, ask.q, service.upkeep.wait_for_index)
+            hits, found = hits_of(store, result, ask.cursor, 20), store.records.get(result.records)
+    return render(service, "search.html", q=query, hits=hits, records=found, cursor=ask.cursor)
+
+
+def authors(service: Service, ask: _Ask) -> Response:
     with service.reading_blocks() as store:
-        hits = search(store, ask.q, ask.cursor, 20) if ask.q.strip() else None
-    is_record = bool(service.store.records.evidence([ask.q.strip()])[0])
-    query = without_addresses(ask.q.strip())
-    return render(
-        service, "search.html", q=query, hits=hits, is_record=is_record, cursor=ask.cursor
-    )
+        page = profiles_page(store, ask.cursor, _ROWS)
+    return render(service, "authors.html", page=page, cursor=ask.cursor)
 
 
-def author(service: Service, ask: _Ask) -> Response:
-    found = service.author(ask.id)
-    if found.author_id != ask.id and ":" not in ask.id:
-        return RedirectResponse(f"/authors/{found.author_id}", 301)
-    confirmed_first = sorted(found.papers, key=lambda paper: paper.status != "pinned")
-    return render(
-        service,
-        "author.html",
-        author=found,
-        page=page_of(confirmed_first, ask.cursor, 100),
-        confirmed=sum(paper.status == "pinned" for paper in found.papers),
-        cursor=ask.cursor,
-    )
+def records(service: Service, ask: _Ask) -> Response:
+    page = records_page(service.store, ask.cursor, _ROWS)
+    return render(service, "records.html", page=page, cursor=ask.cursor)
+
+
+def parked(service: Service, ask: _Ask) -> Response:
+    with service.reading_blocks() as store:
+        page = queues.parked(store, ask.cursor, _ROWS)
+    return render(service, "parked.html", page=page, cursor=ask.cursor)
 
 
 def record(service: Service, ask: _Ask) -> Response:
     found = assignments(service.store, ask.id, ask.cursor, 200)
-    return render(service, "record.html", record=found, cursor=ask.cursor)
+    (content,) = service.store.records.get([ask.id])
+    return render(
+        service,
+        "record.html",
+        record=content,
+        page=found,
+        links=links_of(content),
+        cursor=ask.cursor,
+    )
 
 
 def why(service: Service, ask: AskMention) -> Response:
@@ -123,14 +138,21 @@ def review(service: Service, ask: _Ask) -> Response:
 
 
 def corrections(service: Service, ask: _Ask) -> Response:
-    page = latest_corrections(service.store, ask.cursor, 25)
-    return render(service, "corrections.html", page=page, cursor=ask.cursor)
+    page = logged_corrections(service.store, ask.cursor, 25)
+    entries = [(describe_correction(service.store, c, 3), len(c.before)) for c in page.items]
+    with service.reading_blocks() as store:
+        names = names_of_ids(store, [entry.author_id or "" for entry, _ in entries])
+    return render(
+        service, "corrections.html", entries=entries, names=names, cursor=ask.cursor, next=page.next
+    )
 
 
 PAGES = (
     Route("/", operations, _Ask),
     Route("/search", find, _Ask),
-    Route("/authors/{id}", author, _Ask),
+    Route("/authors", authors, _Ask),
+    Route("/records", records, _Ask),
+    Route("/parked", parked, _Ask),
     Route("/record", record, _Ask),
     Route("/why", why, AskMention),
     Route("/block", block, _Ask),

@@ -11,7 +11,13 @@ from streamad.settings import Settings
 from streamad.stages import Engine
 from streamad.store import Store
 from streamad.store.connection import Connection
-from streamad.views.authors import Author, describe_linked_author, find_author
+from streamad.views.authors import (
+    Author,
+    Authorship,
+    authorships,
+    describe_linked_author,
+    find_author,
+)
 from streamad.views.questions import Filter, Selection, blocks_of, select
 from streamad.views.status import Rejected, Status, describe_status, latest_rejected
 from streamad.web.tokens import Token
@@ -19,7 +25,7 @@ from streamad.web.upkeep import Upkeep
 from streamad.web.watch import Watch
 
 _READERS = 3
-_KEPT_PAPERS = 50_000
+_KEPT_PAPERS = 25_000
 
 
 class Service:
@@ -47,7 +53,7 @@ class Service:
             engine.model = writer.model
             self._readers.put(engine)
         self._writer, self._writing = writer, threading.Lock()
-        self._authors: OrderedDict[tuple[str, int], Author] = OrderedDict()
+        self._authors: OrderedDict[tuple[str, int], tuple[Author, list[Authorship]]] = OrderedDict()
         self._authors_lock = threading.Lock()
         self._rejected: tuple[tuple[int, int], list[Rejected]] = ((0, 0), [])
 
@@ -92,18 +98,25 @@ class Service:
             self._rejected = counts, latest_rejected(self.store, 10)
         return self._rejected[1]
 
-    def author(self, author_id: str) -> Author:
-        """An author's description. A prolific one's is cached until one of its mentions changes."""
+    def author(self, author_id: str) -> tuple[Author, list[Authorship]]:
+        """An author with its papers. A prolific one is cached until any of it changes."""
         with self.reading_blocks() as store:
             linked_author = find_author(store, author_id)
-            own_id = linked_author.home.author
+            own_id, mentions = linked_author.home.author, linked_author.mentions
             people = store.people.of_authors([own_id])[own_id]
-            key = own_id, hash(frozenset((*linked_author.mentions, *people)))
-            author = self._authors.get(key) or describe_linked_author(store, linked_author)
-        if author.paper_count > 100:
+            revisions = [
+                (record, state.entries[record].revision)
+                for state in store.blocks.load(linked_author.parts).values()
+                for record, _ in state.block.authors.get(own_id, ())
+            ]
+            key = own_id, hash(frozenset((*mentions, *people, *revisions)))
+            if not (found := self._authors.get(key)):
+                papers = authorships(store, mentions)
+                found = describe_linked_author(store, linked_author, papers), papers
+        if len(mentions) > 100:
             with self._authors_lock:
-                self._authors[key] = author
+                self._authors[key] = found
                 self._authors.move_to_end(key)
-                while sum(kept.paper_count for kept in self._authors.values()) > _KEPT_PAPERS:
+                while sum(len(kept) for _, kept in self._authors.values()) > _KEPT_PAPERS:
                     self._authors.popitem(last=False)
-        return author
+        return found

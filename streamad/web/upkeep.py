@@ -62,12 +62,13 @@ class Upkeep:
         elif not questions.ranked(0, 1):
             refresh(engine, next(batches(questions.changed(1), _QUICK), {}))
 
-    def catch_up_on(self, engine: Engine, blocks: Collection[str]) -> bool:
-        """Make these blocks' questions. Returns False if they are large, and left to the thread."""
+    def catch_up_on(
+        self, engine: Engine, blocks: Collection[str], most: int | None = 3 * _QUICK
+    ) -> bool:
+        """Make these blocks' questions, unless they have over ``most`` mentions. Says if it did."""
         require_edition(engine, or_any=True)
         sizes = engine.store.questions.changed_among(blocks)
-        if sum(sizes.values()) > 3 * _QUICK:
-            self._want()
+        if most is not None and sum(sizes.values()) > most:
             return False
         refresh(engine, sizes)
         return True
@@ -83,7 +84,8 @@ class Upkeep:
             started = time.monotonic()
             try:
                 # Another model's questions are replaced once, or two consoles would take turns.
-                require_edition(self._engine, or_any=begun)
+                if self._engine.store.questions.edition():
+                    require_edition(self._engine, or_any=begun)
                 begun = True
                 complete_index(self._engine.store)
                 self._not_indexing.set()

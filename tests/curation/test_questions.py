@@ -1,6 +1,7 @@
 """Questions about groups, and their answers. All people and records are invented."""
 
 import json
+import re
 
 import pytest
 
@@ -8,7 +9,7 @@ from streamad import curation
 from streamad.curation.people import import_people
 from streamad.errors import NotFoundError
 from streamad.formats.staff_list import Member
-from streamad.store.keys import ALL_SHARDS
+from tests.faults.snapshots import snapshot
 from tests.support.mistakes import asked, load_mistakes, misplace
 from tests.support.pipeline import paper, papers
 from tests.support.stream import streamad
@@ -102,9 +103,9 @@ def test_filters_by_name_repository_and_the_users_people(pipeline):
 
 def test_a_store_keeps_nothing_for_questions_or_search_until_it_is_asked(pipeline):
     load_mistakes(pipeline)
-    connection = pipeline.store.connection
-    keys = [connection.keys.table(s, table) for s in ALL_SHARDS for table in ("unasked", "search")]
-    assert not any(connection.calls(("EXISTS", key) for key in keys))
+    keys = snapshot(pipeline.store, pipeline.engine.settings.prefix)
+    assert [key for key in keys if ":b:" in key]
+    assert not [key for key in keys if re.search(":s:|unasked|questions", key)]
     asked(pipeline)
     pipeline.send(paper("alone", "reef", authors=["Ann Quorn"]))
     assert list(pipeline.store.questions.changed()) == ["quorn a"]

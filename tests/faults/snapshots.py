@@ -9,6 +9,7 @@ _READ = {
         "HSET",
         lambda client, key: [x for p in sorted(client.hgetall(key).items()) for x in p],
     ),
+    "string": ("SET", lambda client, key: [client.get(key)]),
     "list": ("RPUSH", lambda client, key: client.lrange(key, 0, -1)),
     "zset": (
         "ZADD",

@@ -9,7 +9,7 @@ from kafka.partitioner.default import murmur2
 
 from streamad.errors import StreamadError
 from streamad.kafka.client import open_admin
-from streamad.kafka.lag import consumer_lag
+from streamad.kafka.lag import consumer_lag, lag_by_partition
 from streamad.kafka.publishing import Published, Publisher, publish
 from streamad.kafka.reading import partitions_of
 from streamad.kafka.topics import TOPICS, ensure_topics, topic_name
@@ -22,6 +22,8 @@ def test_records_are_keyed_by_id_and_keep_their_order(stream_settings):
     versions = [{"id": f"é{n % 50}", "year": n, "abstract": "x" * 3000} for n in range(1000, 2100)]
     assert publish(stream_settings, as_incoming(versions)) == Published(1100, 0)
     assert consumer_lag(stream_settings, 10) == {"blocking": 1100, "assignment": 0, "recluster": 0}
+    partitions = lag_by_partition(stream_settings, 10)["blocking"]
+    assert (len(partitions), sum(partitions)) == (stream_settings.partitions, 1100)
 
     layout, found = ensure_topics(stream_settings), []
     options = {"auto_offset_reset": "earliest", "fetch_max_wait_ms": 50}

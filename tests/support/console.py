@@ -1,5 +1,6 @@
 """The console's server on loopback, in a thread or as the real command."""
 
+import html
 import re
 import threading
 from contextlib import contextmanager
@@ -45,6 +46,22 @@ class Client(httpx.Client):
             assert len(page[key]) <= query.get("limit", 50)
             items += page[key]
         return items
+
+
+def crawl(client, *starts):
+    """Every page that links lead to, but only three of each kind."""
+    pages, waiting = {}, list(starts)
+    while waiting:
+        address = waiting.pop(0)
+        kind = re.match(r"/[a-z]*", address)[0]
+        if address in pages or sum(re.match(r"/[a-z]*", a)[0] == kind for a in pages) >= 3:
+            continue
+        response = client.get(address)
+        assert response.status_code == 200, address
+        assert "default-src 'none'" in response.headers["content-security-policy"]
+        pages[address] = response.text
+        waiting += map(html.unescape, re.findall(r'(?:href|src)="(/[^"]*)"', response.text))
+    return pages
 
 
 def client_of(url):

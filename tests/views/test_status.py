@@ -11,6 +11,7 @@ def test_status_gives_the_operations_picture_to_people_and_programs(settings):
     text = streamad("status", settings=settings).stdout
     for part in ("8 of 8 mentions were parked", "5 parked of 8", "no worker is running"):
         assert part in text
+    assert text.startswith("Needs attention: Some mentions have no author yet")
     assert "\x1b" not in text
     status = json.loads(streamad("status", "--json", settings=settings).stdout)
     assert [status[name] for name in ("records", "mentions", "parked")] == [8, 32, 24]

@@ -1,6 +1,8 @@
 """The console in Chromium, as a curator uses it."""
 
+import json
 import os
+import re
 import shutil
 from dataclasses import replace
 
@@ -10,8 +12,17 @@ from selenium.common import StaleElementReferenceException
 from selenium.webdriver import ActionChains, Keys
 from selenium.webdriver.support.ui import WebDriverWait
 
-from tests.support.console import MARKUP_NAME, MARKUP_TITLE, TOKEN, Console, client_of, serving
-from tests.support.pipeline import open_pipeline, paper, papers
+from tests.support.console import (
+    MARKUP_NAME,
+    MARKUP_TITLE,
+    TOKEN,
+    Console,
+    client_of,
+    crawl,
+    serving,
+)
+from tests.support.mistakes import load_mistakes, misplace
+from tests.support.pipeline import open_pipeline, paper, papers, sets
 from tests.support.processes import wait_for
 from tests.support.stream import events
 
@@ -30,6 +41,12 @@ class Browser(webdriver.Chrome):
     def press(self, *keys):
         self.one("main")
         ActionChains(self).send_keys(*keys).perform()
+
+    def open_signed_in(self, client, path):
+        self.get(f"{client.base_url}/healthz")
+        account = json.dumps({"who": "Ines", "token": TOKEN})
+        self.execute_script("localStorage.setItem('account', arguments[0])", account)
+        self.get(f"{client.base_url}{path}")
 
     def sign_in(self, token):
         for field, text in (("who", "Ines"), ("token", token + Keys.ENTER)):
@@ -85,10 +102,11 @@ def test_a_curator_moves_a_paper_and_an_operator_sees_a_trigger(browser, stream_
         moved = [event[field] for field in ("record_id", "previous_author_id", "author_id")]
         assert moved == ["reef2", reef, compilers]
         browser.one("nav a", "Corrections").click()
-        assert "Ines" in browser.one("tbody tr", f"Moved to {compilers}").text
+        assert "Ines" in browser.one("#log li", compilers).text
 
         browser.one("nav a", "Operations").click()
-        browser.one("#lag", "Assignment")
+        browser.one("#lag", "Assignment, by partition")
+        browser.one("#health", "All is well")
         assert "quorn a" not in browser.one("#timeline").text
         client.write("records", papers("ice", 8, "Ann Quorn"), 202)
         browser.one("#timeline a", "quorn a")
@@ -117,7 +135,7 @@ def test_markup_in_a_name_or_title_shows_as_text(browser, client, pipeline):
     shows_as_text(name, MARKUP_TITLE)
     browser.press("j", " ", "c")
     browser.sign_in(TOKEN)
-    browser.one("h2", "Confirmed")
+    browser.one("main", "1 confirmed")
     assert pipeline.status(odd["id"]) == "pinned"
     browser.one("a.why").click()
     shows_as_text("A curator pinned", name, MARKUP_TITLE)
@@ -128,6 +146,8 @@ def test_markup_in_a_name_or_title_shows_as_text(browser, client, pipeline):
     browser.one("#picker input").send_keys(pipeline.author(odd["id"]), Keys.ENTER)
     assert MARKUP_TITLE in browser.one(".choice", name).text
     shows_as_text()
+    browser.one(".choice", name).click()
+    shows_as_text("Merge these two authors?", name, MARKUP_TITLE)
 
 
 def test_review_answers_with_one_key(browser, settings, monkeypatch):
@@ -166,3 +186,75 @@ def test_review_answers_with_one_key(browser, settings, monkeypatch):
         browser.press("s")
         wait_for(lambda: "cursor" in browser.current_url, "the next one")
         assert browser.one("a", "Why?").get_attribute("href") != asked
+
+
+def test_splitting_off_a_group_of_fifteen_takes_one_click(browser, client, pipeline):
+    load_mistakes(pipeline, strangers=15)
+    author = pipeline.author("reef0")
+    browser.open_signed_in(client, f"/authors/{author}")
+    browser.one("[aria-label='Split off: Group 2']").click()
+    browser.one("#notice", "Moved 15 papers to a new author")
+    assert pipeline.grouping() >= sets(papers("ice", 15), papers("reef", 18))
+    assert pipeline.author("reef0") == author
+
+
+def test_merging_a_duplicate_takes_two_clicks_and_keeps_the_larger_id(browser, client, pipeline):
+    quorn = papers("compilers", 50, "Ann Quorn")
+    pipeline.load(*quorn)
+    misplace(pipeline, quorn[48:])
+    before = pipeline.rows()
+    browser.open_signed_in(client, f"/authors/{pipeline.author('compilers49')}")
+    browser.one("#doubts a", "Merge…").click()
+    browser.one("button.primary", "Merge").click()
+    browser.one("main", f"{before['compilers0', 0][1]} · 50 papers, 0 confirmed")
+    browser.press("u")
+    browser.one("#notice", "Undid")
+    assert pipeline.rows() == before
+
+
+def test_questions_are_answered_with_one_key_each(browser, client, pipeline):
+    load_mistakes(pipeline)
+    browser.open_signed_in(client, "/questions")
+    browser.press("n")
+    browser.one("#notice", "Kept the two authors apart")
+    browser.one("h1", "Are these 3 papers someone else's?")
+    browser.press("y")
+    browser.one("#notice", "Moved the group")
+    assert pipeline.grouping() >= sets(papers("ice", 3), papers("compilers", 6))
+
+
+def test_a_range_is_selected_by_keyboard_across_pages(browser, client, pipeline, monkeypatch):
+    monkeypatch.setattr("streamad.web.author_pages._PAPERS", 4)
+    pipeline.load(*(paper(f"r{n}", "reef", year=2000 + n) for n in range(10)))
+    browser.open_signed_in(client, f"/authors/{pipeline.author('r0')}?sort=oldest")
+    browser.press("j", "j", "j", " ")
+    browser.one("[rel=next]").send_keys(Keys.ENTER)
+    browser.one("#selected", "1 selected, 1 not on this page")
+    browser.press("j", "j")
+    ActionChains(browser).key_down(Keys.SHIFT).send_keys(" ").key_up(Keys.SHIFT).perform()
+    browser.one("#selected", "4 selected, 2 not on this page")
+    browser.press("c")
+    browser.one("#notice", "Confirmed 4 papers")
+    assert [n for n in range(10) if pipeline.status(f"r{n}") == "pinned"] == [2, 3, 4, 5]
+    browser.one("#selected", "Select papers")
+
+
+def test_no_page_is_wider_than_a_phone(browser, client, pipeline):
+    load_mistakes(pipeline)
+    pipeline.send(paper("long" * 40, "reef"), paper("waiting", "ice", "Bo Quorn"), b"not JSON")
+    client.correct("confirm", "long" * 40)
+    starts = ("/authors", "/search?q=Zhang", f"/authors/{pipeline.author('compilers0')}")
+    pages = {
+        re.sub(r"(?<=/authors/).*|\?.*", "", address): address
+        for address in crawl(client, *starts)
+        if not address.startswith(("/static", "/api", "/metrics"))
+    }
+    assert len(pages) == 13
+    phone = {"width": 360, "height": 700, "deviceScaleFactor": 1, "mobile": False}
+    browser.execute_cdp_cmd("Emulation.setDeviceMetricsOverride", phone)
+    try:
+        for address in (*pages.values(), *starts):
+            browser.get(f"{client.base_url}{address}")
+            assert browser.execute_script("return document.body.scrollWidth") <= 360, address
+    finally:
+        browser.execute_cdp_cmd("Emulation.clearDeviceMetricsOverride", {})

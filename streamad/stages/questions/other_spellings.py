@@ -45,6 +45,8 @@ def _bearers(block: Block) -> dict[Name, list[tuple[int, str, str]]]:
     """The largest authors that have each name: the negated size, the first record, and the id."""
     found: dict[Name, list[tuple[int, str, str]]] = {}
     for author, members in block.authors.items():
-        for name in names_of(members.values()):
+        names = names_of(members.values())
+        # Initials fit too many others to speak for an author whose name is known in full.
+        for name in [name for name in names if not name.initials_only] or names:
             found.setdefault(name, []).append((-len(members), min(members)[0], author))
     return {name: sorted(authors)[:_LARGEST] for name, authors in found.items()}

@@ -8,6 +8,7 @@ from streamad.domain.constraints import Constraints
 from streamad.domain.mentions import Mention
 from streamad.domain.people import clashing_ids
 from streamad.domain.questions import Question, is_vouched_for
+from streamad.errors import NotFoundError
 from streamad.stages.linking.authors import LinkedAuthor, load_linked_authors
 from streamad.store import Store
 
@@ -19,6 +20,16 @@ class OpenQuestion(NamedTuple):
     authors: tuple[LinkedAuthor, ...]
     a: list[Mention]
     b: list[Mention]
+
+
+def open_question(store: Store, id: str) -> OpenQuestion:
+    """The question with this id, or an error if it is not open."""
+    for found in still_open(store, store.questions.get([id])):
+        return found
+    raise NotFoundError(
+        f"no open question has the id {id!r}; it has been answered, or its authors have changed. "
+        "List the questions again"
+    )
 
 
 def still_open(store: Store, questions: Sequence[Question]) -> Iterator[OpenQuestion]:

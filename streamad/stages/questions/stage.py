@@ -21,7 +21,7 @@ _FORMAT_VERSION = 1
 _BATCH_MENTIONS = 10_000
 _PAIRS_AT_ONCE = 500
 # A question is kept if it reaches either.
-_LEAST_PROBABILITY, _LEAST_VALUE = 0.05, 0.1
+LEAST_PROBABILITY, _LEAST_VALUE = 0.05, 0.1
 
 
 def require_edition(engine: Engine, *, or_any: bool = False) -> None:
@@ -52,7 +52,7 @@ def refresh(
         worthwhile = [
             each
             for each in sorted(found, key=lambda each: (-each.value, each.group))
-            if each.probability >= _LEAST_PROBABILITY or each.value >= _LEAST_VALUE
+            if each.probability >= LEAST_PROBABILITY or each.value >= _LEAST_VALUE
         ]
         chosen = list(_without_overlaps(still_open(engine.store, worthwhile)))
         engine.store.questions.replace(versions, _with_places(engine, chosen))

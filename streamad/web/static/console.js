@@ -3,17 +3,18 @@
 import { account, post, showAccount, signIn, signOut } from "./api.js";
 import { pause } from "./live.js";
 import { pickAuthor } from "./picker.js";
+import { deselect, ofGroup, selected, selectGroup, step } from "./selection.js";
+
+const ANSWERS = {
+  merge: "Merged the two authors.",
+  reject: "Kept the two authors apart, for good.",
+  assign: "Moved the group to a new author.",
+  confirm: "Kept the group with its author, for good.",
+};
 
 const notice = document.getElementById("notice");
-const boxes = [...document.querySelectorAll("[data-record]")];
-const selectAll = document.getElementById("select-all");
 const authorId = document.getElementById("author")?.dataset.id;
 
-// A record's id is written as JSON, since HTML would change its line ends and control characters.
-const selected = () =>
-  boxes
-    .filter((box) => box.checked)
-    .map(({ dataset }) => ({ record_id: JSON.parse(dataset.record), position: +dataset.position }));
 const papers = (count) => `${count} paper${count === 1 ? "" : "s"}`;
 
 function show({ text, undoes, failed = false }) {
@@ -33,13 +34,15 @@ function reload(message, address) {
   return new Promise(() => {});
 }
 
-async function correct(request, text) {
+/** Makes a correction, and then loads this page anew or goes to `address`. */
+async function correct(request, text, address) {
   const done = await post("corrections", (who) => ({ ...request, who }));
   if (!done) return;
+  deselect();
   const message = { text: text(done), undoes: done.kind === "undo" ? null : done.number };
   // An author that lost all its papers may have no page left.
   const gone = authorId && !(await fetch(`/api/v1/authors/${authorId}?limit=1`)).ok;
-  await reload(message, gone && "/corrections");
+  await reload(message, gone ? "/corrections" : address);
 }
 
 function onSelection(kind, verb, more = {}) {
@@ -62,11 +65,26 @@ const actions = {
     const to = await pickAuthor(`Move ${papers(selected().length)} to…`);
     if (to) await moveTo(to);
   },
-  async merge() {
-    const other = await pickAuthor("Merge into this author. The other id will forward here.");
-    const request = { kind: "merge", author_ids: [authorId, other] };
-    if (other) await correct(request, () => `Merged ${other} into this author.`);
+  async pickMerge() {
+    const other = await pickAuthor("Choose an author. You will see both before they are merged.");
+    if (other) location.assign(`/merge?${new URLSearchParams({ a: authorId, b: other })}`);
   },
+  merge() {
+    const choices = [...document.getElementsByName("keep")].sort((a, b) => b.checked - a.checked);
+    const [kept, other] = choices.map((choice) => choice.value);
+    const request = { kind: "merge", author_ids: [kept, other] };
+    return correct(request, () => `Merged ${other} into this author.`, `/authors/${kept}`);
+  },
+  answer({ reply }) {
+    const { id, then } = document.getElementById("question").dataset;
+    return correct({ kind: "answer", question: id, yes: reply === "yes" }, (done) => ANSWERS[done.kind], then);
+  },
+  splitGroup({ group }) {
+    const request = { kind: "assign", mentions: ofGroup(group), to: "new", as_group: true };
+    return correct(request, (done) => `Moved ${papers(done.mentions.length)} to a new author.`);
+  },
+  selectGroup: ({ group }) => selectGroup(group),
+  deselect,
   undo: ({ number }) => correct({ kind: "undo", number: +number }, () => `Undid correction ${number}.`),
   async rebuild({ block }) {
     const done = await post("reclusters", () => ({ block }));
@@ -90,7 +108,7 @@ document.addEventListener("click", async ({ target }) => {
 });
 
 document.addEventListener("keydown", (event) => {
-  const typing = event.target.matches("input:not([type=checkbox])") || document.querySelector("dialog[open]");
+  const typing = event.target.matches("select, input:not([type=checkbox], [type=radio])") || document.querySelector("dialog[open]");
   if (typing || event.ctrlKey || event.metaKey || event.altKey) return;
   const key = event.key.toLowerCase();
   const control = [...document.querySelectorAll("[data-key]")].find(
@@ -100,8 +118,7 @@ document.addEventListener("keydown", (event) => {
     document.getElementById("q").select();
     document.getElementById("q").focus();
   } else if (key === "j" || key === "k") {
-    const here = boxes.findIndex((box) => box.parentElement.contains(document.activeElement));
-    boxes[Math.max(here + (key === "j" ? 1 : -1), 0)]?.focus();
+    step(key === "j" ? 1 : -1);
   } else if (control && !event.repeat) {
     control.click();
   } else {
@@ -110,18 +127,12 @@ document.addEventListener("keydown", (event) => {
   event.preventDefault();
 });
 
-document.addEventListener("change", ({ target }) => {
-  if (!selectAll) return;
-  if (target === selectAll) for (const box of boxes) box.checked = selectAll.checked;
-  const count = selected().length;
-  selectAll.checked = count === boxes.length;
-  selectAll.indeterminate = count > 0 && count < boxes.length;
-  document.getElementById("selected").textContent = count ? `${count} selected` : "Select papers";
-  for (const button of document.querySelectorAll("[data-on-selection]")) button.disabled = !count;
-});
-
 // A page that the Back button restores as it was left would be stale, and still busy.
 addEventListener("pageshow", ({ persisted }) => persisted && document.body.ariaBusy && location.reload());
+
+for (const part of document.querySelectorAll("[data-fetch]")) {
+  fetch(part.dataset.fetch).then(async (response) => response.ok && (part.innerHTML = await response.text()));
+}
 
 showAccount();
 if (sessionStorage.getItem("notice")) show(JSON.parse(sessionStorage.getItem("notice")));
