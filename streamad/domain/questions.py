@@ -1,7 +1,7 @@
 """A question for a curator: whether to merge two authors, or to split a group off one."""
 
-from collections import Counter
-from collections.abc import Iterable, Sequence
+from collections import Counter, defaultdict
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from hashlib import blake2b
 from math import exp, log
 from typing import Literal, TypeAlias
@@ -36,28 +36,45 @@ class Question(Struct, frozen=True, array_like=True, gc=False):
     repositories: tuple[int, ...] = ()
 
 
-def merge_question(sizes: dict[str, int], odds: float) -> Question:
-    """Whether two authors of these sizes are one. ``odds`` are the scorer's, for one person."""
-    authors = tuple(sorted(sizes))
-    odds += _MERGE + _PROLIFIC * log(max(sizes.values()))
-    return Question("-".join(authors), "merge", authors, (), *_worth(odds, *sizes.values()))
+def merge_questions(
+    sizes: Mapping[str, int], pairs: Iterable[tuple[tuple[str, str], float]]
+) -> Iterator[Question]:
+    """Whether each pair of authors is one. Each comes with the scorer's log odds, for one person.
+
+    A merge gains less if the person has yet more authors, so the other pairs count too.
+    """
+    chances: dict[str, dict[str, float]] = defaultdict(dict)
+    for (a, b), odds in pairs:
+        prolific = _PROLIFIC * log(max(sizes[a], sizes[b]))
+        chances[a][b] = chances[b][a] = _chance(odds + _MERGE + prolific)
+    elsewhere = {a: sum(p * sizes[b] for b, p in some.items()) for a, some in chances.items()}
+    for a, ours in chances.items():
+        for b, chance in ((b, chance) for b, chance in ours.items() if a < b):
+            m, n, theirs = sizes[a], sizes[b], chances[b]
+            twice = sum(min(ours[c], theirs[c]) * sizes[c] for c in ours.keys() & theirs.keys())
+            papers = (m + n) * (1 - chance) + elsewhere[a] + elsewhere[b] - twice
+            yield Question(f"{a}-{b}", "merge", (a, b), (), *_worth(chance, m, n, papers))
 
 
 def split_question(author: str, size: int, group: Iterable[Key], odds: float) -> Question:
     """Whether a group is someone else's. ``odds`` are the scorer's, for one person."""
     keys = tuple(sorted(group))
     digest = blake2b(repr(keys).encode(), digest_size=5).hexdigest()
-    worth = _worth(_SPLIT - odds, size - len(keys), len(keys))
+    worth = _worth(_chance(_SPLIT - odds), size - len(keys), len(keys), size)
     return Question(f"{author}-{digest}", "split", (author,), keys, *worth)
 
 
-def _worth(odds: float, m: int, n: int) -> tuple[float, float]:
+def _chance(odds: float) -> float:
+    return 1 / (1 + exp(-max(odds, -30)))
+
+
+def _worth(chance: float, m: int, n: int, papers: float) -> tuple[float, float]:
     """The probability of a yes, and the B-cubed error in mentions that it is expected to remove.
 
-    Wrongly dividing m + n papers costs as much recall as wrongly joining them costs precision.
+    Joining m and n of one person's ``papers`` gains as much recall as dividing an author's gains
+    precision.
     """
-    chance = 1 / (1 + exp(-max(odds, -30)))
-    return round(chance, 4), round(chance * 2 * m * n / (m + n), 4)
+    return round(chance, 4), round(chance * 2 * m * n / papers, 4)
 
 
 def is_vouched_for(group: Sequence[Mention], rest: Sequence[Mention]) -> bool:

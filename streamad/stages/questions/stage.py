@@ -11,7 +11,7 @@ from msgspec import structs
 from streamad.domain.blocks import Block
 from streamad.domain.mentions import Key, Mention
 from streamad.domain.packed_evidence import FIELD_SHIFT, Field, record_token_bytes
-from streamad.domain.questions import Question, merge_question, split_question
+from streamad.domain.questions import Question, merge_questions, split_question
 from streamad.stages.engine import Engine
 from streamad.stages.linking.authors import load_linked_authors
 from streamad.stages.questions.other_spellings import pairs_across_blocks
@@ -74,8 +74,7 @@ def _within_blocks(engine: Engine, blocks: Sequence[Block]) -> Iterator[Question
         a: len(x.mentions)
         for a, x in load_linked_authors(engine.store, _linked(engine, blocks)).items()
     }
-    for authors, odds in merges:
-        yield merge_question({author: sizes[author] for author in authors}, odds)
+    yield from merge_questions(sizes, merges)
     for author, group, odds in splits:
         if len(group) < sizes[author]:
             yield split_question(author, sizes[author], group, odds)
@@ -99,8 +98,8 @@ def _across_blocks(engine: Engine, blocks: Sequence[Block]) -> Iterator[Question
         if a in mentions and b in mentions and authors[a].parts.keys().isdisjoint(authors[b].parts)
     ]
     scores = _log_odds(engine, [(mentions[a], mentions[b]) for a, b in pairs])
-    for pair, odds in zip(pairs, scores, strict=True):
-        yield merge_question({author: len(mentions[author]) for author in pair}, odds)
+    sizes = {author: len(some) for author, some in mentions.items()}
+    yield from merge_questions(sizes, zip(pairs, scores, strict=True))
     parts = [
         (id, part, [m for other in authors[id].parts.values() if other is not part for m in other])
         for id in sorted(linked & mentions.keys())
