@@ -12,17 +12,21 @@ import random
 import statistics
 import tempfile
 import time
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import ExitStack
 from pathlib import Path
 from typing import Any
 
 import click
+from more_itertools import chunked
 
 import streamad
 from streamad.settings import Settings
+from streamad.stages import Engine
+from streamad.stages.questions.stage import refresh_all
 from streamad.store import Store, open_store
 from streamad.store.keys import ALL_SHARDS
+from streamad.views.search import complete_index
 from streamad.web.rendering import url
 from tests.support.console import Client, Console, client_of
 from tests.support.processes import cpu_seconds
@@ -54,11 +58,11 @@ def addresses(store: Store) -> dict[str, list[str]]:
     sizes = {f: m.size for s in ALL_SHARDS for f, m in store.blocks.all_metas(s).items() if m.size}
     draw = random.Random(0)
     # Drawn by size, as a look-up for a mention would be: large blocks come up most.
-    usual = draw.choices(sorted(sizes), [sizes[f] for f in sorted(sizes)], k=2 * _REQUESTS)
+    usual = draw.choices(sorted(sizes), [sizes[f] for f in sorted(sizes)], k=6 * _REQUESTS)
     largest = sorted(sizes, key=sizes.__getitem__, reverse=True)[:200]
     blocks = {f: state.block for f, state in store.blocks.load([*usual, *largest]).items()}
     mentions = [draw.choice(list(blocks[focus])) for focus in usual]
-    some, others = mentions[:_REQUESTS], mentions[_REQUESTS:]
+    some, others, *named = chunked(mentions, _REQUESTS)
     counts = {a: len(members) for f in largest for a, members in blocks[f].authors.items()}
     prolific, giant = max(counts, key=counts.__getitem__), largest[0]
     member = next(iter(blocks[giant]))
@@ -67,6 +71,16 @@ def addresses(store: Store) -> dict[str, list[str]]:
         "/healthz": ["/healthz"] * _REQUESTS,
         "Author page": [f"/authors/{m.author}" for m in some],
         "Search page": [url("/search", q=m.name) for m in others],
+        "Search by a prefix": [url("/search", q=m.name[:-2]) for m in named[0]],
+        "Search with a wrong letter": [
+            url("/search", q=f"{m.name[:-2]}q{m.name[-1]}") for m in named[1]
+        ],
+        "Search by a given name": [url("/search", q=m.name.split()[0]) for m in named[2]],
+        "Search with a title word": [
+            url("/search", q=f"{m.name} {max(r.title.split(), key=len, default='')}")
+            for m, r in zip(named[3], store.records.get([m.record for m in named[3]]), strict=True)
+        ],
+        "Next question": [url("/questions", cursor=n) for n in range(_REQUESTS)],
         "Operations page": ["/"] * _REQUESTS,
         "Author, as JSON": [f"/api/v1/authors/{m.author}" for m in others],
         "Why page": [url("/why", record_id=m.record, position=m.position) for m in some[:10]],
@@ -84,10 +98,21 @@ def milliseconds(client: Client, address: str) -> float:
     return 1000 * (time.perf_counter() - started)
 
 
+def prepare(label: str, store: Store, make: Callable[[], None]) -> None:
+    def megabytes() -> float:
+        return sum(server["used_memory"] for server in store.connection.servers()) / 2**20
+
+    started, before = time.perf_counter(), megabytes()
+    make()
+    seconds, more = time.perf_counter() - started, megabytes() - before
+    click.echo(f"{label}: {seconds:.0f} s, and {more:.1f} MB on top of {before:.0f} MB")
+
+
 @click.command(help=__doc__)
 @click.option("--data-dir", help="The store to read. With --giant, where to keep it.")
 @click.option("--giant", is_flag=True, help="Add the generated block first.")
-def main(data_dir: str | None, giant: bool) -> None:
+@click.option("--fresh", is_flag=True, help="Do not make the questions beforehand.")
+def main(data_dir: str | None, giant: bool, fresh: bool) -> None:
     if not (data_dir or giant):
         raise click.UsageError("give --data-dir or --giant")
     with ExitStack() as stack:
@@ -95,7 +120,11 @@ def main(data_dir: str | None, giant: bool) -> None:
         settings = Settings(data_dir=str(Path(data_dir or scratch / "data").absolute()))
         if giant:
             streamad.run(giant_block(), data_dir=settings.data_dir)
-        wanted = addresses(stack.enter_context(open_store(settings, create=False)))
+        store = stack.enter_context(open_store(settings, create=False))
+        wanted = addresses(store)
+        prepare("The search index", store, lambda: complete_index(store))
+        if not fresh:
+            prepare("The questions", store, lambda: refresh_all(Engine(store, settings)))
         console = stack.enter_context(Console(scratch, settings, "--port", 0))
         client = stack.enter_context(client_of(console.url))
         click.echo("| Request | Median, ms | Slowest, ms | CPU, ms | Median / healthz |")

@@ -24,7 +24,7 @@ from streamad.store import Store
 from streamad.store.corrections import Correction, MentionBefore
 from streamad.views.authors import find_author
 
-_MOST_NAME_CHARS = 300
+MOST_NAME_CHARS = 300
 _AT_ONCE = 500
 
 
@@ -88,8 +88,8 @@ def import_people(
 def set_name(engine: Engine, author_id: str, name: str, who: str, note: str = "") -> Correction:
     """Set the name under which an author is shown. An empty one brings back the fullest."""
     name = " ".join(name.split())
-    if len(name) > _MOST_NAME_CHARS or without_addresses(name) != name:
-        raise UsageError(f"a name has at most {_MOST_NAME_CHARS} characters, and no e-mail address")
+    if len(name) > MOST_NAME_CHARS or without_addresses(name) != name:
+        raise UsageError(f"a name has at most {MOST_NAME_CHARS} characters, and no e-mail address")
     author = find_author(engine.store, author_id)
     id = author.home.author
     places = [(typicality(m), place_of(m, f)) for f, part in author.parts.items() for m in part]

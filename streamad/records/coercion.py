@@ -10,11 +10,12 @@ from streamad.records.person_ids import person_ids
 from streamad.records.record import Record, Slot
 
 _TEXTS = ("title", "venue", "abstract", "doi", "repository", "language", "fulltext")
+JOINED_TEXTS = ("title", "abstract", "fulltext")
 _LISTS = ("keywords", "references", "urls")
 _FLAGS = {"true": True, "yes": True, "1": True, "false": False, "no": False, "0": False, "": False}
 _KINDS = {bool: "true or false", dict: "an object", list: "a list", str: "text", type(None): "null"}
 # An item given as an object, such as a reference, is known by the first of these that it has.
-_LABELS = ("doi", "DOI", "name", "title", "url", "id")
+LABELS = ("doi", "DOI", "name", "title", "url", "id")
 _ENTITY_OR_SEMICOLON = re.compile(r"&#?\w{1,10};|(;)")
 
 
@@ -69,7 +70,7 @@ def _text(value: Any, field: str) -> str:
     if isinstance(value, list) and all(isinstance(item, str) for item in value):
         if len(value) <= 1:
             return "".join(value)
-        if field in ("title", "abstract", "fulltext"):
+        if field in JOINED_TEXTS:
             return " ".join(value)
     raise RecordError(f'"{field}" must be text, not {_kind(value)}')
 
@@ -90,7 +91,7 @@ def _texts(value: Any, field: str) -> tuple[str, ...]:
 
 def _label(item: Any) -> Any:
     if isinstance(item, dict):
-        return next((item[key] for key in _LABELS if item.get(key)), item)
+        return next((item[key] for key in LABELS if item.get(key)), item)
     return item
 
 

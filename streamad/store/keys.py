@@ -48,7 +48,7 @@ Table: TypeAlias = Literal[
 ]
 
 _BASE32 = b"abcdefghijklmnopqrstuvwxyz234567" * 8
-_AUTHOR_ID = re.compile(r"a([0-3][0-9a-f])[a-z2-7]{13}")
+AUTHOR_ID = re.compile(r"a([0-3][0-9a-f])[a-z2-7]{13}")
 
 
 class Keys:
@@ -98,5 +98,5 @@ def new_author_id(focus: str) -> str:
 
 def author_shard(author: str) -> int | None:
     """None for a text that is no author id."""
-    match = _AUTHOR_ID.fullmatch(author)
+    match = AUTHOR_ID.fullmatch(author)
     return int(match[1], 16) if match else None

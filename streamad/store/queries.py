@@ -11,7 +11,9 @@ from streamad.errors import UsageError
 from streamad.store.connection import Argument, Connection
 from streamad.store.keys import ALL_SHARDS, SHARDS
 
-_CURSOR = re.compile(r"(\d{1,20}(?:\.\d{1,25})?(?:e-\d\d)?)_(\d\d?)_(\d{1,9})", re.ASCII)
+RANK = r"([0-9]{1,20}(?:\.[0-9]{1,25})?(?:e-[0-9]{2})?)_([0-9]{1,2})_([0-9]{1,9})"
+"""The pattern of a cursor in a sorted table."""
+
 _LETTERS_A_SHARD = 4
 _LETTER_BYTES = 32 * 2**20
 
@@ -41,7 +43,7 @@ def ranked(
     )
     last_shard, ties = -1, 0
     if cursor:
-        if not (match := _CURSOR.fullmatch(cursor)):
+        if not (match := re.fullmatch(RANK, cursor)):
             raise UsageError("the cursor is not one that this list gave; start without it")
         start, last_shard = match[1], int(match[2]) % SHARDS
         # Some of the members that tied with the cursor's, in its shard, may have left since.

@@ -8,6 +8,9 @@ from msgspec import Struct
 
 from streamad.errors import UsageError
 
+OFFSET = "[0-9]{0,12}"
+"""The pattern of a cursor that counts items."""
+
 T = TypeVar("T")
 
 
@@ -18,9 +21,13 @@ class Page(Struct, Generic[T], frozen=True):
     next: str | None
 
 
-def offset_of(cursor: str) -> int:
-    if not re.fullmatch(r"[0-9]{0,12}", cursor):
+def check_cursor(cursor: str, pattern: str) -> None:
+    if not re.fullmatch(pattern, cursor):
         raise UsageError("the cursor is not one that this list gave; start without it")
+
+
+def offset_of(cursor: str) -> int:
+    check_cursor(cursor, OFFSET)
     return int(cursor or 0)
 
 

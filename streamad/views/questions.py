@@ -7,10 +7,11 @@ from typing import NamedTuple
 from more_itertools import chunked
 from msgspec import Struct
 
-from streamad.domain.mentions import Mention
+from streamad.domain.mentions import Key, Mention
 from streamad.domain.packed_evidence import Field, token
 from streamad.domain.questions import Question, QuestionKind
 from streamad.stages.questions.sides import OpenQuestion, still_open
+from streamad.stages.questions.stage import LEAST_PROBABILITY
 from streamad.store import Store
 from streamad.views.paging import offset_of
 from streamad.views.people import standings
@@ -117,6 +118,18 @@ def about_authors(store: Store, ids: set[str]) -> list[Question]:
     stored = store.questions.of_blocks(blocks_of(store, ids))
     found = [each for each in stored if not ids.isdisjoint(each.authors)]
     return sorted(found, key=lambda each: (-each.value, each.id))
+
+
+def likely_about(store: Store, author: str) -> list[OpenQuestion]:
+    """The open questions about an author that may well get a yes, the likeliest first."""
+    stored = [q for q in about_authors(store, {author}) if q.probability >= LEAST_PROBABILITY]
+    return list(still_open(store, sorted(stored, key=lambda each: -each.probability)))
+
+
+def split_with(store: Store, author: str | None, key: Key) -> Question | None:
+    """The question, if any, whether a group with this mention and others is someone else's."""
+    questions = (each.question for each in (likely_about(store, author) if author else ()))
+    return next((each for each in questions if key in each.group and each.group[1:]), None)
 
 
 def _ranked(

@@ -6,10 +6,11 @@ from msgspec import Struct
 
 from streamad.domain.mentions import Mention
 from streamad.store import Store
-from streamad.store.queries import ranked
+from streamad.store.queries import RANK, ranked
 from streamad.views.authors import Paper, paper_of
-from streamad.views.paging import Page, offset_of, page_of
+from streamad.views.paging import OFFSET, Page, check_cursor, offset_of, page_of
 
+PARKED_CURSOR = f"(?:(?:{RANK})?~)?{OFFSET}"
 _MOST_MENTIONS = 100_000
 
 
@@ -42,7 +43,7 @@ def doubtful(store: Store, cursor: str, limit: int) -> Page[Waiting]:
 
 
 def parked_in(store: Store, focus: str, cursor: str, limit: int) -> Page[Waiting]:
-    page = page_of(_parked(store, focus), cursor, limit)
+    page = page_of(_parked(store, focus), _parts(cursor)[1], limit)
     return Page(_described(store, page.items), page.next)
 
 
@@ -51,7 +52,7 @@ def parked(store: Store, cursor: str, limit: int) -> Page[Waiting]:
 
     A page of large blocks may be short.
     """
-    after, _, within = cursor.partition("~")
+    after, within = _parts(cursor)
     start, room = offset_of(within), _MOST_MENTIONS
     blocks = ranked(store.connection, "parked", after, limit + 1)
     metas = store.blocks.metas(block.member for block in blocks)
@@ -65,6 +66,13 @@ def parked(store: Store, cursor: str, limit: int) -> Page[Waiting]:
             return Page(_described(store, mentions), f"{after}~{end}")
         after, start, room = block.cursor, 0, room - metas[block.member].size
     return Page(_described(store, mentions), None)
+
+
+def _parts(cursor: str) -> tuple[str, str]:
+    """The rank of the block before, if any, and the number of mentions to skip."""
+    check_cursor(cursor, PARKED_CURSOR)
+    after, _, within = cursor.rpartition("~")
+    return after, within
 
 
 def _parked(store: Store, focus: str) -> list[tuple[str, Mention]]:

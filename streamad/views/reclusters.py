@@ -10,7 +10,9 @@ from streamad.domain.events import Reason, ReclusterEvent
 from streamad.store import Store
 from streamad.store.keys import ALL_SHARDS, shard_of
 from streamad.store.queries import history
-from streamad.views.paging import Page, offset_of, page_of
+from streamad.views.paging import OFFSET, Page, check_cursor, offset_of, page_of
+
+EVENTS_CURSOR = f"(?:[-0-9T:.Z]{{0,30}}~)?{OFFSET}"
 
 
 class Recluster(Struct, frozen=True):
@@ -47,6 +49,7 @@ def events_page(
     store: Store, block: str, reason: str, cursor: str, limit: int
 ) -> Page[ReclusterEvent]:
     """A cursor holds a time, so that new events do not shift the pages."""
+    check_cursor(cursor, EVENTS_CURSOR)
     until, _, skipped = cursor.rpartition("~")
     start = offset_of(skipped)
     events = [e for e in recluster_events(store, block, reason) if not until or e.time <= until]

@@ -8,6 +8,8 @@ from starlette.responses import RedirectResponse, Response
 
 from streamad.domain.events import Reason, ReclusterEvent
 from streamad.domain.profiles import AuthorProfile
+from streamad.store.keys import AUTHOR_ID
+from streamad.store.queries import RANK
 from streamad.views import queues
 from streamad.views.authors import Author
 from streamad.views.blocks import find_block
@@ -17,13 +19,15 @@ from streamad.views.paging import Page, page_of
 from streamad.views.profiles import profiles_page
 from streamad.views.questions import Filter, QuestionPage, question_page
 from streamad.views.queues import Waiting
-from streamad.views.reclusters import events_page
+from streamad.views.reclusters import EVENTS_CURSOR, events_page
 from streamad.views.records import Assignments, assignments
 from streamad.views.search import Hits, search
 from streamad.views.status import Status
-from streamad.web.routes import Cursor, Limit, Nothing, Position, Route, Text
+from streamad.web.routes import Cursor, Limit, Nothing, Position, Route, Text, cursor_like
 from streamad.web.service import Service
 
+# So that all filters together fit in a query, however they are escaped.
+_Short = Annotated[str, Meta(max_length=400)]
 BlockName = Annotated[Text, Meta(description="A focus name, or any printed name in the block.")]
 
 
@@ -59,15 +63,29 @@ class AskMention(Struct, frozen=True):
     position: Position
 
 
+class AskProfiles(Paged, frozen=True):
+    """The parameters of the list of profiles."""
+
+    cursor: Annotated[str, cursor_like(AUTHOR_ID.pattern)] = ""
+
+
+class AskDoubtful(Paged, frozen=True):
+    """The parameters of the list of doubtful mentions."""
+
+    cursor: Annotated[str, cursor_like(RANK)] = ""
+
+
 class AskParked(Paged, frozen=True):
     """The parameters of the list of parked mentions."""
 
+    cursor: Annotated[str, cursor_like(queues.PARKED_CURSOR)] = ""
     block: BlockName = ""
 
 
 class AskReclusters(Paged, frozen=True):
     """The parameters of the list of recluster events."""
 
+    cursor: Annotated[str, cursor_like(EVENTS_CURSOR)] = ""
     block: BlockName = ""
     reason: Reason | None = None
 
@@ -75,9 +93,11 @@ class AskReclusters(Paged, frozen=True):
 class AskQuestions(Paged, frozen=True):
     """The parameters of the list of questions."""
 
-    name: Annotated[Text, Meta(description="Only about the authors that this search finds.")] = ""
-    repository: Annotated[Text, Meta(description="Only about authors with a paper from here.")] = ""
-    people: Annotated[Text, Meta(description="Only about your people: a scheme, or all.")] = ""
+    name: Annotated[_Short, Meta(description="Only about the authors that this search finds.")] = ""
+    repository: Annotated[
+        _Short, Meta(description="Only about authors with a paper from here.")
+    ] = ""
+    people: Annotated[_Short, Meta(description="Only about your people: a scheme, or all.")] = ""
 
 
 class AuthorPage(Author, frozen=True):
@@ -104,7 +124,7 @@ def get_author(service: Service, ask: AskAuthor) -> AuthorPage | Response:
     return AuthorPage(**structs.asdict(shortened), next=page.next)
 
 
-def list_profiles(service: Service, ask: Paged) -> Page[AuthorProfile]:
+def list_profiles(service: Service, ask: AskProfiles) -> Page[AuthorProfile]:
     """Every live author, in the order of their ids, as `streamad export --authors` gives them."""
     with service.reading_blocks() as store:
         return profiles_page(store, ask.cursor, ask.limit)
@@ -130,7 +150,7 @@ def list_parked(service: Service, ask: AskParked) -> Page[Waiting]:
         return queues.parked(store, ask.cursor, ask.limit)
 
 
-def list_doubtful(service: Service, ask: Paged) -> Page[Waiting]:
+def list_doubtful(service: Service, ask: AskDoubtful) -> Page[Waiting]:
     """Assigned mentions that scored under 0.8, the least certain first."""
     return queues.doubtful(service.store, ask.cursor, ask.limit)
 
@@ -168,11 +188,11 @@ READS = (
         AuthorPage,
         other_statuses=(_FORWARDED,),
     ),
-    Route("/api/v1/profiles", list_profiles, Paged, Page[AuthorProfile]),
+    Route("/api/v1/profiles", list_profiles, AskProfiles, Page[AuthorProfile]),
     Route("/api/v1/assignments", get_assignments, AskRecord, Assignments),
     Route("/api/v1/explanation", get_explanation, AskMention, Why),
     Route("/api/v1/parked", list_parked, AskParked, Page[Waiting]),
-    Route("/api/v1/review", list_doubtful, Paged, Page[Waiting]),
+    Route("/api/v1/review", list_doubtful, AskDoubtful, Page[Waiting]),
     Route("/api/v1/questions", list_questions, AskQuestions, QuestionPage),
     Route("/api/v1/reclusters", list_reclusters, AskReclusters, Page[ReclusterEvent]),
     Route("/api/v1/corrections", list_corrections, Paged, Page[CorrectionView]),

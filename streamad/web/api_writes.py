@@ -3,10 +3,11 @@
 import logging
 from typing import Annotated, Literal
 
-from msgspec import Meta, Raw, Struct, structs
+from msgspec import Meta, Struct, structs
 from starlette.responses import Response
 
 from streamad import curation
+from streamad.curation.people import MOST_NAME_CHARS
 from streamad.errors import RecordError, UsageError
 from streamad.records import Incoming, Record, limits
 from streamad.records.addresses import without_addresses
@@ -19,7 +20,8 @@ from streamad.views.dry_run import DryRun, dry_run
 from streamad.views.matching import NO_ID
 from streamad.web import work
 from streamad.web.api_reads import AskMention, BlockName
-from streamad.web.routes import Route, Text, decode_body, json_response
+from streamad.web.record_schemas import NOT_BLANK, reference
+from streamad.web.routes import Route, Text, decode_body, decode_parts, json_response
 from streamad.web.service import Service
 
 MOST_RECORDS = 1000
@@ -35,7 +37,15 @@ Progress = Literal["done", "queued"]
 class _Signed(Struct, frozen=True, kw_only=True, tag_field="kind", forbid_unknown_fields=True):
     """What every correction has: who made it, and why."""
 
-    who: Annotated[str, Meta(min_length=1, max_length=100, description="The curator, for the log.")]
+    who: Annotated[
+        str,
+        Meta(
+            min_length=1,
+            max_length=100,
+            description="The curator, for the log.",
+            extra_json_schema={"pattern": NOT_BLANK},
+        ),
+    ]
     note: Annotated[str, Meta(max_length=2000)] = ""
 
 
@@ -73,7 +83,7 @@ class Rename(_Signed, frozen=True, tag="name"):
     """Set an author's preferred name. An empty one brings back the fullest printed name."""
 
     author_id: Text
-    name: Text
+    name: Annotated[str, Meta(max_length=MOST_NAME_CHARS)]
 
 
 class Answer(_Signed, frozen=True, tag="answer"):
@@ -128,7 +138,8 @@ def correct(service: Service, body: bytes) -> CorrectionView:
     wanted: Wanted = decode_body(body, Wanted)
     with service.writing() as engine:
         done = _apply(engine, wanted)
-        service.upkeep.catch_up_on(engine, {was.block for was in done.before})
+        if engine.store.questions.edition():
+            service.upkeep.catch_up_on(engine, {was.block for was in done.before})
     _log.info("corrected", extra={"correction": done.number, "kind": done.kind, "who": done.who})
     return describe_correction(service.store, done)
 
@@ -154,8 +165,7 @@ def _apply(engine: Engine, wanted: Wanted) -> Correction:
 
 def submit_records(service: Service, body: bytes) -> Response:
     """Submit one record, or an array of up to 1,000. A bad record does not stop the others."""
-    is_array = body.lstrip().startswith(b"[")
-    values = decode_body(body, list[Raw]) if is_array else [decode_body(body, Raw)]
+    values = decode_parts(body)
     if len(values) > MOST_RECORDS:
         raise UsageError(f"send at most {MOST_RECORDS:,} records at a time, not {len(values):,}")
     batch = [Incoming(bytes(value), f"api[{index}]") for index, value in enumerate(values)]
@@ -207,20 +217,45 @@ def request_recluster(service: Service, body: bytes) -> Response:
     return json_response(Rebuilding("done" if done else "queued", focus), 200 if done else 202)
 
 
+_RECORDS = {
+    "anyOf": [
+        reference("Record"),
+        {
+            "description": "Records. The request succeeds if any of them is accepted.",
+            "type": "array",
+            "contains": reference("Record"),
+            "maxItems": MOST_RECORDS,
+        },
+        {"const": []},
+    ]
+}
+_DRAFTS = {
+    "anyOf": [
+        reference("Draft"),
+        {"type": "array", "items": reference("Draft"), "maxItems": _MOST_DRAFTS},
+    ]
+}
 _QUEUED = (202, "Queued for the workers.")
 
 WRITES = (
-    Route("/api/v1/corrections", correct, answers=CorrectionView, body=Wanted, writes=True),
+    Route(
+        "/api/v1/corrections",
+        correct,
+        answers=CorrectionView,
+        body=Wanted,
+        body_limit=limits.MAX_RECORD_BYTES,
+        writes=True,
+    ),
     Route(
         "/api/v1/records",
         submit_records,
         answers=Submitted,
-        body=Record | list[Record],
+        body=_RECORDS,
         body_limit=limits.MAX_RECORD_BYTES,
         writes=True,
         other_statuses=(_QUEUED, (422, "Every record was refused.")),
     ),
-    Route("/api/v1/dry-run", try_record, answers=DryRun | list[DryRun], body=Record | list[Record]),
+    Route("/api/v1/dry-run", try_record, answers=DryRun | list[DryRun], body=_DRAFTS),
     Route(
         "/api/v1/reclusters",
         request_recluster,

@@ -6,6 +6,7 @@ from collections.abc import Collection
 from typing import Any
 
 import orjson
+from more_itertools import map_reduce
 from prometheus_client import CollectorRegistry, generate_latest
 from starlette import routing
 from starlette.applications import Starlette
@@ -34,7 +35,7 @@ from streamad.web.openapi import Problem, openapi
 from streamad.web.pages import PAGES
 from streamad.web.question_pages import QUESTION_PAGES
 from streamad.web.rendering import render
-from streamad.web.routes import Nothing, Route, json_response
+from streamad.web.routes import Nothing, Route, json_response, serve_path
 from streamad.web.service import Service
 
 _STATUSES = {NotFoundError: 404, UsageError: 400, RecordError: 400, StreamadError: 503}
@@ -92,7 +93,7 @@ def create_app(
     )
     app = Starlette(
         routes=[
-            *(routing.Route(r.path, r.endpoint(service), methods=[r.method]) for r in routes),
+            *(serve_path(some, service) for some in map_reduce(routes, lambda r: r.path).values()),
             *reconciliation.routes(service),
             routing.Route("/healthz", _alive),
             routing.Mount("/static", StaticFiles(packages=[("streamad.web", "static")])),

@@ -7,13 +7,11 @@ from starlette.responses import RedirectResponse, Response
 
 from streamad.records.addresses import without_addresses
 from streamad.stages import Engine
-from streamad.stages.questions.sides import still_open
-from streamad.stages.questions.stage import LEAST_PROBABILITY
 from streamad.views.authors import author_cards, find_author
 from streamad.views.communities import communities
 from streamad.views.paging import page_of
 from streamad.views.paper_lists import Order, Shown, list_papers
-from streamad.views.questions import about_authors, blocks_of
+from streamad.views.questions import blocks_of, likely_about
 from streamad.views.rows import authors_at
 from streamad.web.rendering import render
 from streamad.web.routes import Cursor, Route, Text
@@ -85,10 +83,7 @@ def doubts(service: Service, ask: _Ask) -> Response:
 
 def _doubts(engine: Engine, id: str) -> dict[str, object]:
     """An author's likeliest duplicates, and the groups that are likeliest someone else's."""
-    stored = sorted(about_authors(engine.store, {id}), key=lambda each: -each.probability)
-    found = list(
-        still_open(engine.store, [q for q in stored if q.probability >= LEAST_PROBABILITY])
-    )
+    found = likely_about(engine.store, id)
     merges = [each.question for each in found if each.question.kind == "merge"][:_QUESTIONS]
     others = {next(a for a in each.authors if a != id): each for each in merges}
     splits = [each for each in found if each.question.kind == "split"][:_QUESTIONS]

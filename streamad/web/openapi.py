@@ -7,6 +7,7 @@ from typing import Any
 import msgspec
 from msgspec import Struct
 
+from streamad.web.record_schemas import record_schemas
 from streamad.web.routes import Route
 
 _REFERENCE = "#/components/schemas/{name}"
@@ -19,20 +20,11 @@ class Problem(Struct, frozen=True):
 
 
 def openapi(routes: Sequence[Route]) -> dict[str, Any]:
-    kinds = [Problem, *(k for route in routes for k in (route.answers, route.body) if k)]
+    # A body that no type describes has its schema written out.
+    bodies = (route.body for route in routes if not isinstance(route.body, dict))
+    kinds = [Problem, *filter(None, (*bodies, *(route.answers for route in routes)))]
     found, components = msgspec.json.schema_components(kinds, ref_template=_REFERENCE)
-    contents = {
-        kind: {"application/json": {"schema": schema}}
-        for kind, schema in zip(kinds, found, strict=True)
-    }
-    # A record as it may be sent is looser than a record as it is stored.
-    authors = components["Record"]["properties"]["authors"]
-    authors["items"] = {"anyOf": [{"type": "string"}, authors["items"]]}
-    components["Slot"] |= {"description": "Give a name, or given and family.", "required": []}
-    components["Record"] |= {
-        "description": "One paper, as on the records topic. Only a dry run may leave out the id.",
-        "required": [],
-    }
+    contents = {kind: _json(schema) for kind, schema in zip(kinds, found, strict=True)}
     paths: dict[str, dict[str, Any]] = {}
     for route in routes:
         paths.setdefault(route.path, {})[route.method.lower()] = _operation(route, contents)
@@ -41,10 +33,14 @@ def openapi(routes: Sequence[Route]) -> dict[str, Any]:
         "info": {"title": "streamad", "version": "1"},
         "paths": paths,
         "components": {
-            "schemas": components,
+            "schemas": components | record_schemas(),
             "securitySchemes": {"token": {"type": "http", "scheme": "bearer"}},
         },
     }
+
+
+def _json(schema: dict[str, Any]) -> dict[str, Any]:
+    return {"application/json": {"schema": schema}}
 
 
 def _operation(route: Route, contents: dict[Any, Any]) -> dict[str, Any]:
@@ -61,7 +57,8 @@ def _operation(route: Route, contents: dict[Any, Any]) -> dict[str, Any]:
         "responses": responses,
     }
     if route.body:
-        operation["requestBody"] = {"required": True, "content": contents[route.body]}
+        content = _json(route.body) if isinstance(route.body, dict) else contents[route.body]
+        operation["requestBody"] = {"required": True, "content": content}
     if route.writes:
         operation["security"] = [{"token": []}]
     return operation
@@ -74,7 +71,14 @@ def _parameters(route: Route) -> list[dict[str, Any]]:
             "name": name,
             "in": "path" if f"{{{name}}}" in route.path else "query",
             "required": name in asks["required"],
-            "schema": schema,
+            "schema": _with_empty(schema, name in asks["required"]),
         }
         for name, schema in asks["properties"].items()
     ]
+
+
+def _with_empty(schema: dict[str, Any], required: bool) -> dict[str, Any]:
+    """A parameter's schema, given that an empty one counts as missing."""
+    if schema.get("type") == "string":
+        return schema | {"minLength": 1} if required else schema
+    return schema if required else {"anyOf": [schema, {"const": ""}]}

@@ -14,6 +14,7 @@ from streamad.views.explanations import explain
 from streamad.views.heat_map import heat_map
 from streamad.views.paging import offset_of, page_of
 from streamad.views.profiles import names_of_ids, profiles_page
+from streamad.views.questions import split_with
 from streamad.views.reclusters import Timeline, folded_timeline, timeline
 from streamad.views.records import assignments, links_of, records_page
 from streamad.views.search import find_authors, hits_of
@@ -96,7 +97,10 @@ def record(service: Service, ask: _Ask) -> Response:
 
 def why(service: Service, ask: AskMention) -> Response:
     with service.reading() as engine:
-        return render(service, "why.html", why=explain(engine, ask.record_id, ask.position))
+        because = explain(engine, ask.record_id, ask.position)
+        service.upkeep.catch_up_on(engine, [because.block] if because.block else [])
+        split = split_with(engine.store, because.author_id, (ask.record_id, ask.position))
+        return render(service, "why.html", why=because, split=split)
 
 
 def block(service: Service, ask: _Ask) -> Response:

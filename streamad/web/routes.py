@@ -1,21 +1,34 @@
 """A route's declaration, from which both its handling and its OpenAPI entry are made."""
 
-from collections.abc import Awaitable, Callable
+from collections.abc import Awaitable, Callable, Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass
 from typing import Annotated, Any
 
 import msgspec
-from msgspec import Meta, Struct
+from msgspec import Meta, Raw, Struct
+from starlette import routing
 from starlette.concurrency import run_in_threadpool
 from starlette.requests import Request
 from starlette.responses import Response
 
 from streamad.errors import UsageError
 from streamad.records import limits
+from streamad.views.paging import OFFSET
 from streamad.web.guards import check_token, read_body
 from streamad.web.service import Service
 
-Cursor = Annotated[str, Meta(max_length=100, description="The `next` of the page before.")]
+
+def cursor_like(pattern: str) -> Meta:
+    """The description of a cursor. Its list checks it, and says what to do about a wrong one."""
+    return Meta(
+        max_length=100,
+        description="The `next` of the page before.",
+        extra_json_schema={"pattern": f"^(?:{pattern})?$"},
+    )
+
+
+Cursor = Annotated[str, cursor_like(OFFSET)]
 Limit = Annotated[int, Meta(ge=1, le=200, description="The most items on a page.")]
 Text = Annotated[str, Meta(max_length=limits.MAX_ID_CHARS)]
 Position = Annotated[int, Meta(ge=0, le=limits.MAX_AUTHORS, description="Counted from 0.")]
@@ -60,20 +73,56 @@ class Route:
         return answer
 
 
+def serve_path(routes: Sequence[Route], service: Service) -> routing.Route:
+    """The routes of one path as one, so that a refusal of another method lists all of theirs."""
+    endpoints = {route.method: route.endpoint(service) for route in routes}
+
+    async def answer(request: Request) -> Response:
+        return await endpoints["GET" if request.method == "HEAD" else request.method](request)
+
+    return routing.Route(routes[0].path, answer, methods=list(endpoints))
+
+
 def json_response(value: object, status: int = 200) -> Response:
     return Response(msgspec.json.encode(value), status, media_type="application/json")
 
 
 def decode_body(body: bytes, kind: Any) -> Any:
+    """The body as this type. As in JSON Schema, 1.0 is an integer."""
+    with _refusing_bad_json():
+        return msgspec.convert(_decode_untyped(body), kind)
+
+
+def decode_parts(body: bytes) -> list[Raw]:
+    """The bytes of each item of an array, or else of the one value."""
+    with _refusing_bad_json():
+        if body.lstrip().startswith(b"["):
+            return msgspec.json.decode(body, type=list[Raw])
+        return [msgspec.json.decode(body, type=Raw)]
+
+
+@contextmanager
+def _refusing_bad_json() -> Iterator[None]:
     try:
-        return msgspec.json.decode(body, type=kind)
+        yield
     except (ValueError, RecursionError) as error:
         raise UsageError(f"the body is not the JSON that this route takes: {error}") from None
+
+
+def _number(text: str) -> float:
+    return int(value) if (value := float(text)).is_integer() else value
+
+
+_decode_untyped = msgspec.json.Decoder(float_hook=_number).decode
 
 
 def _parameters(request: Request, kind: type[Struct]) -> Struct:
     given = {name: value for name, value in request.query_params.items() if value}
     try:
+        # Of a repeated parameter the last counts, but none may be wrong.
+        for name, value in request.query_params.multi_items():
+            if value and value != given.get(name):
+                msgspec.convert(given | {name: value} | request.path_params, kind, strict=False)
         return msgspec.convert(given | request.path_params, kind, strict=False)
     except msgspec.ValidationError as error:
         raise UsageError(f"a parameter is missing or wrong: {error}") from None

@@ -80,3 +80,9 @@ def test_a_preview_warns_of_two_authors_of_one_paper(client, pipeline, namesakes
     preview = text_of(client.get("/merge", params=dict(zip("ab", namesakes, strict=True))))
     assert "Both are authors of 1 paper" in preview
     assert client.get("/merge", params=dict.fromkeys("ab", namesakes[0])).status_code == 400
+
+
+def test_why_warns_when_a_match_rests_on_misplaced_papers(client, pipeline):
+    load_mistakes(pipeline)
+    assert "its group of 3" in text_of(client.get("/why?record_id=ice0&position=0"))
+    assert "its group" not in text_of(client.get("/why?record_id=compilers0&position=0"))

@@ -50,8 +50,8 @@ def test_large_or_malformed_requests_are_refused(client):
     def post(path, content):
         return client.post(f"/api/v1/{path}", content=content, headers=SIGNED).status_code
 
-    assert post("corrections", b" " * (2**20 + 1)) == 413
-    assert post("corrections", iter([b" " * 2**16] * 17)) == 413
+    assert post("reclusters", b" " * (2**20 + 1)) == 413
+    assert post("reclusters", iter([b" " * 2**16] * 17)) == 413
     assert client.get("/search", params={"q": "a" * 20_000}).status_code == 414
     for path in ("corrections", "records", "dry-run", "reclusters"):
         for content in (b"", b"{", b"[" * 100_000, b'{"block": "\xff', b"\xff\xfe"):

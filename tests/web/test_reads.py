@@ -100,6 +100,7 @@ def test_wrong_requests_are_told_what_is_wrong(client, namesakes):
     for path, status, cause in [
         ("authors", 400, "`q`"),
         ("authors?q=a&limit=201", 400, "<= 200"),
+        ("authors?q=a&limit=few&limit=2", 400, "limit"),
         ("authors?q=a&cursor=-1", 400, "cursor"),
         ("review?cursor=nan_1_1", 400, "cursor"),
         ("parked?cursor=x~y", 400, "cursor"),
