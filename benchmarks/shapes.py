@@ -72,13 +72,14 @@ SHAPES: dict[str, tuple[Shape, Shape]] = {
     "other language": (in_unknown_language, lambda r: r),
 }
 """Each shape, and its plain counterpart."""
+HARSHEST = ("one university", "other language")
 
 
 @click.command(help=__doc__)
 @click.argument("data", type=click.Path(exists=True, file_okay=False, path_type=Path))
 @click.option("--models", type=click.Path(exists=True, path_type=Path), required=True)
-@click.option("--instalments", is_flag=True, help="Also feed the shapes in parts.")
-@click.option("--kafka", is_flag=True, help="Also send the shapes through Apache Kafka.")
+@click.option("--instalments", is_flag=True, help="Also feed the harshest shapes in parts.")
+@click.option("--kafka", is_flag=True, help="Also send those through Apache Kafka.")
 def main(data: Path, models: Path, instalments: bool, kafka: bool) -> None:
     paths = sorted(models.glob("fold-*.npz"))
     routes: dict[str, Callable[[list[Trial]], Ids]] = {"one run": lambda t: run_once(t)[0]}
@@ -98,7 +99,9 @@ def main(data: Path, models: Path, instalments: bool, kafka: bool) -> None:
 
     for name, (shape, plain) in SHAPES.items():
         figures = {"plain": mean_f1(plain, routes["one run"])}
-        show("mean F1", name, figures | {how: mean_f1(shape, r) for how, r in routes.items()})
+        for how in routes if name in HARSHEST else ["one run"]:
+            figures[how] = mean_f1(shape, routes[how])
+        show("mean F1", name, figures)
     shares = [share for name in FITTED for share in own_lists(labelled(data, name), paths)]
     show("own lists", "in one author", {"people": len(shares), "mean": fmean(shares)})
 

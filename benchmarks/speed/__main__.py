@@ -11,11 +11,12 @@ from streamad.batch.process_tuning import configure_numpy
 
 PARTS = {
     "run": batch.whole_file,
-    "scaling": batch.scaling,
     "increment": batch.increment,
     "baseline": batch.baseline,
     "giant": giant.giant_block,
     "kafka": stream.through_kafka,
+    "all-sets": batch.all_sets,
+    "doubled": batch.doubled,
     "memory": stream.small_caches,
 }
 
@@ -23,9 +24,7 @@ PARTS = {
 def main() -> None:
     configure_numpy()
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument(
-        "data", type=Path, help="folder of acl, ads and whoiswho_unlabelled .jsonl.gz"
-    )
+    parser.add_argument("data", type=Path, help="folder of acl.jsonl.gz and other sets")
     parser.add_argument("parts", nargs="*", metavar="PART", help=f"{', '.join(PARTS)}; default all")
     arguments = parser.parse_args()
     if unknown := set(arguments.parts) - PARTS.keys():

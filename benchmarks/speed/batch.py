@@ -1,9 +1,15 @@
 """The cost of `streamad run`."""
 
+import gzip
+import json
+import re
+import shutil
 import statistics
 from collections.abc import Iterator
+from pathlib import Path
 
 from benchmarks.speed.measuring import Bench
+from streamad.names import parse_name
 from streamad.settings import Settings
 from streamad.store import open_store
 from streamad.store.keys import ALL_SHARDS
@@ -25,15 +31,6 @@ def whole_file(bench: Bench) -> Iterator[str]:
         sent = store.connection.memory_bytes() / cost.mentions
     held = cost.redis_bytes / cost.mentions
     yield f"Redis holds {held:.0f} bytes a mention, {sent:.0f} once events are sent"
-
-
-def scaling(bench: Bench) -> Iterator[str]:
-    tenth = bench.run(bench.file("tenth", bench.lines[::10]), "tenth")
-    yield f"cost per mention on acl is {bench.full.each / tenth.each:.2f} times that on a tenth"
-    for name in ("whoiswho_unlabelled", "ads"):
-        cost = bench.run(bench.data / f"{name}.jsonl.gz", name)
-        ratio = cost.each / bench.full.each
-        yield f"{name}: {ratio:.2f} times acl per mention, peak {cost.peak_mb:,.0f} MB"
 
 
 def increment(bench: Bench) -> Iterator[str]:
@@ -58,3 +55,52 @@ def baseline(bench: Bench) -> Iterator[str]:
     for method in ("profile", "core"):
         cost = bench.run(tenth, method, "--method", method)
         yield f"{method} on a tenth of acl: {1 / cost.each:,.0f} mentions per CPU s"
+
+
+def all_sets(bench: Bench) -> Iterator[str]:
+    yield _large(bench, _sets(bench), "all")
+
+
+def doubled(bench: Bench) -> Iterator[str]:
+    copies = bench.scratch / "copies.jsonl.gz"
+    with gzip.open(copies, "wb", 1) as out:
+        for path in _sets(bench):
+            with gzip.open(path) as lines:
+                out.writelines(_altered(json.loads(line)) for line in lines)
+    yield _large(bench, [*_sets(bench), copies], "doubled")
+
+
+def _sets(bench: Bench) -> list[Path]:
+    return sorted(bench.data.glob("*.jsonl.gz"))
+
+
+def _large(bench: Bench, paths: list[Path], name: str) -> str:
+    cost = bench.run(paths[0], name, *map(str, paths[1:]))
+    shutil.rmtree(bench.scratch / name)
+    return (
+        f"{cost.mentions:,} mentions in {cost.cpu:.0f} CPU s: {cost.each / bench.full.each:.2f} "
+        f"times acl per mention; peak {cost.peak_mb:,.0f} MB, and Redis {cost.redis_peak_mb:,.0f} "
+        f"MB; {cost.redis_bytes / cost.mentions:.0f} bytes a mention"
+    )
+
+
+def _altered(record: dict) -> bytes:
+    """Another paper, by namesakes: every block doubles, and so does the number of people."""
+
+    def other(text: str) -> str:
+        return re.sub(r"(?<=\w{3})\b", "ko", text)
+
+    def namesake(slot: dict | str) -> dict:
+        slot = {"name": slot} if isinstance(slot, str) else slot
+        places = {"affiliations": list(map(other, slot.get("affiliations", ())))}
+        name = parse_name(slot["name"], slot.get("given", ""), slot.get("family", ""))
+        if name is None:
+            return {"name": slot["name"]}
+        given = " ".join(word + "ko" * (len(word) > 1) for word in name.given).title()
+        family = name.family.title()
+        return {"name": f"{given} {family}", "given": given, "family": family, **places}
+
+    texts = {key: other(record.get(key) or "") for key in ("title", "abstract", "venue")}
+    authors = list(map(namesake, record["authors"]))
+    copy = {**record, **texts, "id": f"copy{record['id']}", "doi": "", "authors": authors}
+    return json.dumps(copy).encode() + b"\n"

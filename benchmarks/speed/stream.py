@@ -1,11 +1,15 @@
 """Cost and latency through Apache Kafka and the workers."""
 
 import json
+import os
+import signal
+import sys
 import threading
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import replace
+from pathlib import Path
 from typing import NamedTuple
 
 import psutil
@@ -14,6 +18,7 @@ from benchmarks.speed.giant import NAME, namesakes
 from benchmarks.speed.measuring import Bench, measure, server_cpu
 from streamad.kafka.publishing import Publisher
 from streamad.kafka.reading import read_topic
+from streamad.kafka.topics import INPUTS
 from streamad.names import parse_name
 from streamad.records import Incoming
 from streamad.settings import Settings
@@ -37,16 +42,11 @@ class Stack(NamedTuple):
 
 
 def through_kafka(bench: Bench) -> Iterator[str]:
-    with Kafka(bench.scratch / "kafka") as kafka:
-        with _stack(bench, kafka, "two", copies=2) as stack:
-            with_two, line = _load(bench, kafka, stack)
-            yield f"two assignment workers: {line}"
-        with _stack(bench, kafka, "one") as stack:
-            with_one, line = _load(bench, kafka, stack)
-            yield f"one assignment worker: {line}"
-            yield f"that is {with_one / bench.full.cpu:.2f} times the cost of run"
-            yield f"the second assignment worker adds {with_two / with_one - 1:.0%} CPU"
-            yield from _latencies(bench, stack)
+    with Kafka(bench.scratch / "kafka") as kafka, _stack(bench, kafka, "one") as stack:
+        cost, line = _load(bench, kafka, stack)
+        yield line
+        yield f"that is {cost / bench.full.cpu:.2f} times the cost of run"
+        yield from _latencies(bench, stack)
 
 
 def small_caches(bench: Bench) -> Iterator[str]:
@@ -58,13 +58,13 @@ def small_caches(bench: Bench) -> Iterator[str]:
 
 
 @contextmanager
-def _stack(bench: Bench, kafka: Kafka, name: str, copies: int = 1, **changes) -> Iterator[Stack]:
+def _stack(bench: Bench, kafka: Kafka, name: str, **changes) -> Iterator[Stack]:
     folder = bench.scratch / f"stream-{name}"
     settings = Settings(data_dir=str(folder), brokers=kafka.brokers, prefix=name, **changes)
     with open_store(settings) as store:
         settings = replace(settings, redis_url=store.connection.url)
-        kinds = ["blocking", *["assignment"] * copies, "recluster"]
-        workers = [Worker(folder / f"worker{i}", kind, settings) for i, kind in enumerate(kinds)]
+        command = [sys.executable, "-P", Path(__file__).with_name("worker.py")]
+        workers = [Worker(folder / kind, kind, settings, command) for kind in INPUTS]
         try:
             for worker in workers:
                 worker.start()
@@ -101,12 +101,15 @@ def _load(bench: Bench, kafka: Kafka, stack: Stack) -> tuple[float, str]:
 
 def _latencies(bench: Bench, stack: Stack) -> Iterator[str]:
     count = _RATE * _SECONDS
-    fresh = _sequels([json.loads(line) for line in bench.lines[: 2 * count]])
+    fresh = _sequels([json.loads(line) for line in bench.lines[: 3 * count]])
     yield f"latency at {_RATE} records a second: {_latency(stack, fresh[:count])}"
+    for turn, worker in enumerate(stack.workers, 1):
+        threading.Timer(turn * _SECONDS / 4, os.kill, (worker.pid, signal.SIGUSR1)).start()
+    yield f"while each worker collects all garbage: {_latency(stack, fresh[2 * count :])}"
 
     _publish(stack, bench.file("giant", namesakes(_GIANT, _GIANT_PEOPLE)))
     giant = list(map(json.loads, namesakes(2 * count, _GIANT_PEOPLE, _GIANT)))
-    mixed = fresh[count:]
+    mixed = fresh[count : 2 * count]
     mixed[::20] = giant[: len(mixed[::20])]
     for share, records in (("one record in 20", mixed), ("every record", giant[count:])):
         before = stack.store.counts()["completed:manual"]
@@ -145,6 +148,7 @@ def _rebuilding(stack: Stack, focus: str) -> Iterator[None]:
 
 def _latency(stack: Stack, records: list[dict]) -> str:
     """From when a record is due to be published to when each mention's first event is read."""
+    earlier = [len(_slow_work(worker)) for worker in stack.workers]
     due: dict[str, float] = {}
     waits: dict[tuple[str, int], float] = {}
     expected = sum(len(record["authors"]) for record in records)
@@ -172,4 +176,15 @@ def _latency(stack: Stack, records: list[dict]) -> str:
             publisher.add(Incoming(json.dumps(record).encode(), "benchmark"))
     wait_for(lambda: len(waits) >= expected, "an event for every mention")
     ordered = sorted(waits.values())
-    return ", ".join(f"p{p} {1000 * ordered[len(ordered) * p // 100]:.0f} ms" for p in (50, 90, 99))
+    figures = [f"p{p} {1000 * ordered[len(ordered) * p // 100]:.0f} ms" for p in (50, 90, 99)]
+    figures.append(f"longest {1000 * ordered[-1]:.0f} ms")
+    for worker, seen in zip(stack.workers, earlier, strict=True):
+        figures += [
+            f"\n    {worker.kind}: {each['work']} {each['seconds']} s (CPU {each['cpu_seconds']})"
+            for each in _slow_work(worker)[seen:]
+        ]
+    return ", ".join(figures)
+
+
+def _slow_work(worker: Worker) -> list[dict]:
+    return [json.loads(line) for line in worker.log().splitlines() if "slow work" in line]

@@ -13,7 +13,7 @@ _STOCK = """
     memoriam book books review reviews special issue section volume number part front back matter
     cover index contents table untitled title abstract abstracts announcement announcements news
     acknowledgements acknowledgment reviewers thanks president chair chairs chief board
-    proceedings discussion
+    proceedings discussion journal zeitschrift revue revista rivista jurnal
     einleitung einführung vorwort nachwort geleitwort nachruf rezension rezensionen zum zur heft
     éditorial préface avant propos présentation numéro dossier compte rendu du au
     introducción prólogo presentación prefacio reseña reseñas número especial al del

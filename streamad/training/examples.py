@@ -106,7 +106,7 @@ class _Labeller:
         # Merging acts on each cluster's best pair, and errs where the score is middling.
         is_best = (pairs.odds == top[pairs.a]) | (pairs.odds == top[pairs.b])
         smaller = np.minimum(clusters.size[pairs.a], clusters.size[pairs.b])
-        stake = smaller**0.75 * np.where(is_best, 1, 0.3)
+        stake = smaller * np.where(is_best, 1, 0.3)
         chance = np.minimum(self.kept * stake * np.where(abs(pairs.odds) < 3.5, 2, 0.6), 1)
         usable = (labelled[pairs.a] > 0) & (labelled[pairs.b] > 0) & np.isfinite(pairs.odds)
         chosen = np.flatnonzero(usable & (self.random.random(len(usable)) < chance))

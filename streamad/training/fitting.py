@@ -13,17 +13,19 @@ from streamad.model import Model, load_model
 from streamad.training.cases import Case, read_cases
 from streamad.training.corpus import Corpus
 from streamad.training.counting import Tally, count_background, tally
-from streamad.training.examples import Examples, collect, join_examples
-from streamad.training.invented import INVENTED
+from streamad.training.examples import Examples, collect
+from streamad.training.invented import INVENTED, STRANGERS
 from streamad.training.lessons import lesson
 from streamad.training.network import first_guess, fit_scorer
 
 ENOUGH_LABELS = 2000
 """With fewer, the shipped model is adjusted, as a new one would be far worse."""
 
-_STEPS = (1500, 4000, 14_000)
+_STEPS = (1500, 4000, 10_000, 14_000)
 _EXPLORE = -0.7
-_SHARES = {"(pairs)": 0.15, "(e-mail)": 0.03, INVENTED: 0.25}
+# A missed merge also forgoes those that it would have led to, so it weighs this much more.
+_MISSED_MERGE = 0.15
+_SHARES = {"(pairs)": 0.15, "(e-mail)": 0.03, INVENTED: 0.2, STRANGERS: 0.12}
 
 
 class Material(NamedTuple):
@@ -81,14 +83,12 @@ def fit_cases(
 ) -> Model:
     """Each pass clusters with the last pass's scorer, and fits a new one to what that met."""
     random, chooser = np.random.default_rng(seed), Random(seed)
-    seen: list[Examples] = []
     for number, steps in enumerate(_STEPS, 1):
         examples = _collect(
             lesson(cases, model.background, chooser, last=number == len(_STEPS)), model, random
         )
-        seen = [*seen[-1:], examples] if number > 2 else [examples]
         report(f"pass {number} of {len(_STEPS)}: {len(examples.same):,} pairs")
-        model = Model(model.background, fit_scorer(join_examples(seen), steps, random))
+        model = Model(model.background, fit_scorer(examples, steps, random))
     return model
 
 
@@ -120,4 +120,5 @@ def _balanced(examples: Examples, cases: Sequence[Case]) -> Examples:
     )
     source = np.array([names.index(one.source) for one in cases])[case]
     weight *= shares[source] / np.bincount(source, weight)[source]
+    weight *= 1 + _MISSED_MERGE * examples.same
     return examples._replace(weight=weight.astype(np.float32))

@@ -24,9 +24,8 @@ from streamad.training.variants import degraded, renamed, without_self
 Papers: TypeAlias = list[tuple[Mention, bytes]]
 """Mentions, each with its record's evidence."""
 
-INVENTED = "invented"
+INVENTED, STRANGERS = "invented", "strangers"
 _NEW_STORE = 0.3
-_LONG, _LONGEST = 25, 300
 _SYLLABLES = [consonant + vowel for consonant in "bdfgklmprstv" for vowel in "aeiou"]
 _GIVEN = ("Anna", "David", "Ingrid", "Tobias", "Marisol", "Peter", "Priya", "Helena", "Quentin", "")
 
@@ -60,30 +59,6 @@ def invented(cases: Sequence[Case], count: int, random: Random) -> Iterator[Case
         yield degraded(case, random, initials=random.random() < 0.4) if number % 3 == 0 else case
 
 
-def long_careers(cases: Sequence[Case], count: int, random: Random) -> Iterator[Case]:
-    """One prolific person under a rare name, often with many papers in a steady collaboration.
-
-    Such a career falls into large groups that share little. Under a rare name they are one person.
-    """
-    hosts = {case.source: case for case in cases}
-    works = {
-        source: long
-        for source, bodies in _bodies_of_work(cases).items()
-        if (long := [body for body in bodies if len(body) >= _LONG])
-    }
-    for _ in range(count if works else 0):
-        source = random.choice(sorted(works))
-        body = random.choice(works[source])
-        body = random.sample(body, min(len(body), _LONGEST))
-        if random.random() < 0.6:
-            body = _related(body, len(body), random, among=len(body))
-            part = int(len(body) * random.uniform(0.2, 0.8))
-            body = _with_steady_team(body[:part], random) + body[part:]
-        case = _under_name([body], *_rare_name(random))
-        case = replace(case, counts=hosts[source].counts, sample=hosts[source].sample)
-        yield degraded(case, random) if random.random() < 0.3 else case
-
-
 def strangers(
     cases: Sequence[Case], count: int, is_common: Callable[[Name], bool], random: Random
 ) -> Iterator[Case]:
@@ -92,11 +67,14 @@ def strangers(
     names = [case.mentions[0].parsed for case in cases if is_common(case.mentions[0].parsed)]
     for _ in range(count if len(works) > 1 and names else 0):
         people = [
-            _related(random.choice(works[source]), random.choice((1, 1, 2, 4)), random)
+            _related(random.choice(works[source]), random.choice((1, 1, 2, 3, 5)), random)
             for source in random.sample(sorted(works), 2)
         ]
+        if random.random() < 0.5:
+            people = [_with_steady_team(papers, random) for papers in people]
         name = random.choice(names)
         case = _under_name(people, " ".join(name.given).title(), name.family.title())
+        case = replace(case, source=STRANGERS)
         yield degraded(case, random, initials=True) if random.random() < 0.5 else case
 
 
@@ -113,9 +91,9 @@ def _bodies_of_work(cases: Sequence[Case]) -> dict[str, list[Papers]]:
     return works
 
 
-def _related(body: Papers, count: int, random: Random, among: int = 30) -> Papers:
+def _related(body: Papers, count: int, random: Random) -> Papers:
     """One of a person's papers, and those of a sample that are most like it."""
-    body = random.sample(body, min(len(body), among))
+    body = random.sample(body, min(len(body), 30))
     first = set(np.frombuffer(body[0][1], "<u4").tolist())
     body.sort(key=lambda paper: -len(first.intersection(np.frombuffer(paper[1], "<u4").tolist())))
     return body[:count]

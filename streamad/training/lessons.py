@@ -10,12 +10,12 @@ import numpy as np
 from streamad.model.background import Background, CollectionCounts
 from streamad.model.names import name_keys
 from streamad.training.cases import Case
-from streamad.training.invented import invented, long_careers, strangers
+from streamad.training.invented import invented, strangers
 from streamad.training.shapes import on_its_own
 from streamad.training.variants import crowded, degraded, prolific_namesakes
 
 _MENTIONS = 20_000
-_INVENTED, _STRANGERS, _LONG_CAREERS = 1000, 600, 250
+_INVENTED, _STRANGERS = 1000, 1000
 _AMBIGUOUS = 8
 _PROLIFIC, _OWN_LISTS = 15, 0.4
 _MOST_OTHERS = 8
@@ -42,7 +42,6 @@ def lesson(
             if sampled:
                 chosen += _variants(case, lenders, background, random)
     chosen += invented(cases, _INVENTED, random)
-    chosen += long_careers(cases, _LONG_CAREERS, random)
     chosen += strangers(cases, _STRANGERS, background.is_common, random)
     by_collection: dict[CollectionCounts, list[Case]] = {}
     for case in chosen:

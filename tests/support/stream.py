@@ -17,9 +17,9 @@ STREAMAD = [sys.executable, "-m", "streamad"]
 
 
 class Worker(Process):
-    def __init__(self, folder, kind, settings):
+    def __init__(self, folder, kind, settings, command=(*STREAMAD, "worker")):
         self.kind = kind
-        super().__init__(folder, [*STREAMAD, "worker", kind], settings.environment())
+        super().__init__(folder, [*command, kind], settings.environment())
 
     def ready(self):
         return self.said('"joined"')

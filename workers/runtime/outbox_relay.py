@@ -28,6 +28,7 @@ from streamad.store.outbox import age, is_routed
 
 from .event_order import EventOrder
 from .retry import retry_while_unavailable
+from .stalls import timed
 from .superseded import newer_states
 
 ABANDONED_SECONDS = 5.0
@@ -126,7 +127,8 @@ class OutboxRelay:
         return self._order.split(events)
 
     async def _send(self, rows: Rows) -> None:
-        await self._sender.send(rows)
+        with timed("sending"):
+            await self._sender.send(rows)
         self.sent += sum(map(len, rows.values()))
 
     async def _leave_newest_last(self, sent: list[OutboxEntry]) -> None:

@@ -1,7 +1,6 @@
 """One worker's life: wait for the servers, work until a signal or a failure, and leave."""
 
 import asyncio
-import gc
 import importlib
 import logging
 import os
@@ -9,7 +8,6 @@ import signal
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack, suppress
 from functools import partial
-from itertools import count
 from typing import Any, NoReturn
 
 from streamad.errors import StoreUnavailableError, StreamadError, UsageError
@@ -24,6 +22,7 @@ from streamad.store import open_store
 from .endpoints import WorkerEndpoints
 from .health import Health
 from .retry import retry_while_unavailable
+from .stalls import collect_briefly
 from .store_guard import StoreGuard
 from .worker import BackgroundTask, Worker
 
@@ -32,7 +31,6 @@ log = logging.getLogger(__name__)
 STOP_SECONDS = 8.0
 """Time for the batch in flight. One that is cut short is simply read again."""
 _RECLUSTER_NICENESS = 10
-_FULL_COLLECTION_SECONDS = 3600
 
 
 def run_worker(kind: str, settings: Settings) -> NoReturn:
@@ -80,7 +78,7 @@ async def _live(kind: str, settings: Settings, worker_id: str, stack: ExitStack)
         app.consumer.commit_as_finished,
         *worker.background_tasks,
     ]
-    background_tasks += [health.watch, health.watch_stages, faust_crash, _collect_briefly]
+    background_tasks += [health.watch, health.watch_stages, faust_crash, collect_briefly]
     beating = asyncio.create_task(health.beat())
     tasks = [asyncio.create_task(task()) for task in background_tasks]
     endings: list[asyncio.Future[Any]] = [stop, worker.failure, beating, *tasks]
@@ -127,16 +125,3 @@ def _refuse_or_warn(findings: list[Finding]) -> None:
             log.warning("%s", finding.text)
     if fatal := [finding.text for finding in findings if finding.fatal]:
         raise StreamadError(". ".join(fatal))
-
-
-async def _collect_briefly() -> None:
-    """Collect garbage by the clock: among the new objects each second, and among all seldom.
-
-    A collection stalls every thread. Left to itself, it waits until more objects are made than
-    freed, so beside a full cache the new ones pile up for one long stall.
-    """
-    gc.freeze()
-    gc.disable()
-    for second in count(1):
-        await asyncio.sleep(1)
-        gc.collect(1 if second % _FULL_COLLECTION_SECONDS else 2)

@@ -25,6 +25,7 @@ from streamad.store.keys import SHARDS
 from .faust_driver import MAX_BATCH_BYTES, Batch, BatchApp
 from .outbox_relay import OutboxRelay
 from .retry import retry_while_unavailable
+from .stalls import timed
 from .store_guard import StoreGuard
 
 T = TypeVar("T")
@@ -88,7 +89,8 @@ class Worker:
             self.stages_began[thread] = time.monotonic()
             try:
                 self.store.connection.continuity.require()
-                result = function(engine, *work)
+                with timed(getattr(function, "func", function).__name__):
+                    result = function(engine, *work)
             except StoreUnavailableError:
                 self.waiting.add(thread)
                 raise

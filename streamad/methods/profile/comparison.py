@@ -22,7 +22,7 @@ from streamad.domain.revisions import resembles
 from streamad.methods.profile.doubts import Doubts, doubted_identifiers
 from streamad.methods.profile.kernel.clusters import BlockInput, build_clusters
 from streamad.methods.profile.kernel.features import SHARED, pair_features
-from streamad.methods.profile.kernel.scoring import different_orcids
+from streamad.methods.profile.kernel.scoring import different_orcids, log_odds
 from streamad.methods.profile.kernel.seeds import NO_MUST_LINK, Seed, must_link
 from streamad.methods.profile.online.cached_author import CachedAuthor
 from streamad.methods.protocol import RecordLookup
@@ -126,9 +126,9 @@ def _scores(
     clusters, rows = build_clusters(inputs, {}, lookup.evidence, model.background)
     a, b = rows[::2], rows[1::2]
     features = np.concatenate(list(pair_features(clusters, a, b, clusters.name_agreement(a, b)[1])))
-    odds = model.scorer.log_odds(features)
+    odds = log_odds(features, model.scorer)
     features[:, :SHARED] = 0
-    return list(zip(odds.tolist(), (odds - model.scorer.log_odds(features)).tolist(), strict=True))
+    return list(zip(odds.tolist(), (odds - log_odds(features, model.scorer)).tolist(), strict=True))
 
 
 def _without_doubted(mentions: Sequence[Mention], doubts: Doubts) -> Sequence[Mention]:

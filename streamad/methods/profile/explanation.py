@@ -12,7 +12,7 @@ from streamad.domain.packed_evidence import FIELD_SHIFT, Field, own_tokens, reco
 from streamad.evidence.spelling import spelled_tokens
 from streamad.methods.profile.kernel.clusters import Clusters, build_clusters
 from streamad.methods.profile.kernel.features import FEATURES, pair_features
-from streamad.methods.profile.kernel.scoring import different_orcids
+from streamad.methods.profile.kernel.scoring import different_orcids, log_odds
 from streamad.methods.profile.kernel.seeds import MUST_LINK_REASONS, Seed, must_link
 from streamad.methods.profile.online.retrieval import retrieve
 from streamad.methods.protocol import RecordLookup
@@ -121,7 +121,7 @@ def _effects(features: Floats, scorer: Scorer) -> Iterator[tuple[str, float]]:
     steps = np.tile(features, (len(_FIELDS) + 1, 1))
     for step, fields in enumerate(_FIELDS.values(), 1):
         steps[:step, _measures(fields)] = 0
-    odds = scorer.log_odds(steps).tolist()
+    odds = log_odds(steps, scorer).tolist()
     yield "prior", odds[0]
     for step, label in enumerate(_FIELDS, 1):
         if (steps[step] != steps[step - 1]).any():

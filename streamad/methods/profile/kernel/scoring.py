@@ -1,17 +1,22 @@
 """Scores pairs of clusters, and holds the scores to the constraints."""
 
+from math import log
 from typing import NamedTuple
 
 import numpy as np
 
 from streamad.methods.profile.kernel.arrays import Ints
 from streamad.methods.profile.kernel.clusters import Clusters
-from streamad.methods.profile.kernel.features import pair_features
+from streamad.methods.profile.kernel.features import FEATURES, pair_features
 from streamad.model.scorer import Floats, Scorer
 
 _DIFFERENT_ORCIDS = -7.0
 # Pairs this unlikely merge at no threshold that is in use, so their constraints are not checked.
 _HOPELESS = -4.0
+_FEW_PAPERS, _PROLIFIC_WEIGHT = 5, 0.8
+_SMALLER_SIZE = FEATURES.index("small.size")
+_NAMESAKES = [FEATURES.index(f"{side}.namesakes") for side in ("small", "large")]
+_REGIONAL = [FEATURES.index(f"{side}.regional") for side in ("small", "large")]
 
 
 class Pairs(NamedTuple):
@@ -31,19 +36,32 @@ def different_orcids(namesakes: float) -> float:
     return _DIFFERENT_ORCIDS - 2 * namesakes
 
 
+def log_odds(features: Floats, scorer: Scorer) -> Floats:
+    """The scorer's log odds for these pairs, and more for two large clusters of a rare name.
+
+    Few people write many papers, so a name that hardly anyone has seldom has two of them. Labelled
+    data holds too few such pairs for the scorer to learn that.
+    """
+    rare = np.clip(1 - features[:, _NAMESAKES].max(axis=1), 0, 1)
+    rare *= np.clip(-(1 + features[:, _REGIONAL].max(axis=1)) / 2, 0, 1)
+    prolific = np.maximum(features[:, _SMALLER_SIZE] - log(_FEW_PAPERS), 0)
+    odds: Floats = scorer.log_odds(features) + _PROLIFIC_WEIGHT * rare * prolific
+    return odds
+
+
 def score_pairs(clusters: Clusters, a: Ints, b: Ints, scorer: Scorer) -> Floats:
     """The log odds that each pair is one person; minus infinity where a rule forbids it."""
     return apply_constraints(clusters, a, b, evidence_odds(clusters, a, b, scorer))
 
 
 def evidence_odds(clusters: Clusters, a: Ints, b: Ints, scorer: Scorer) -> Floats:
-    """The scorer's own view, of the pairs whose lead names are compatible."""
+    """The log odds by evidence alone, of the pairs whose lead names are compatible."""
     fits, agreement = clusters.name_agreement(a, b)
     odds = np.full(len(a), -np.inf, np.float32)
     if not fits.any():
         return odds
     chunks = pair_features(clusters, a[fits], b[fits], agreement[fits])
-    odds[fits] = np.concatenate([scorer.log_odds(chunk) for chunk in chunks])
+    odds[fits] = np.concatenate([log_odds(chunk, scorer) for chunk in chunks])
     return odds
 
 
