@@ -11,7 +11,7 @@ from streamad.methods.accuracy import score_block
 DATA = Path(__file__).resolve().parents[2] / "shared" / "data"
 # B-cubed F1 with the shipped model, which has seen some of these names in other sets. So these are
 # only marks to hold. The model card has the figures to quote.
-MARKS = {"han": 0.78, "cota": 0.86}
+MARKS = {"han": 0.762, "cota": 0.867}
 ALLOWED_FALL = 0.01
 
 

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Sequence
 from functools import lru_cache
-from itertools import chain, islice, pairwise
+from itertools import chain, islice
 
 from streamad.domain.packed_evidence import FIELD_SHIFT, HASH_MASK, Field, token
 from streamad.evidence.identifiers import normal_doi
@@ -53,7 +53,7 @@ def record_tokens(record: Record, names: Iterable[Name]) -> list[int]:
     )
     tokens = _coauthor_tokens(names)
     tokens.update([_TITLE | word for word in title])
-    tokens.update([_TITLE | (a * 31 ^ b >> 1) & HASH_MASK for a, b in pairwise(title)])
+    tokens.update(map(title_pair, title, title[1:]))
     tokens.update(_venue_tokens(record.venue[:_MAX_CHARACTERS]))
     if keywords:
         tokens.update([_KEYWORD | _whole(words) for words in keywords if words])
@@ -65,6 +65,11 @@ def record_tokens(record: Record, names: Iterable[Name]) -> list[int]:
     if record.repository:
         tokens.add(token(Field.REPOSITORY, record.repository))
     return [*tokens, *[_TEXT | word for word in islice(text, _MAX_TEXT_WORDS)]]
+
+
+def title_pair(first: int, second: int) -> int:
+    """The token of two words that follow each other in a title."""
+    return _TITLE | (first * 31 ^ second >> 1) & HASH_MASK
 
 
 def has_unspaced_text(record: Record) -> bool:

@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from streamad.model.names import NAME_GROWTH, LocalNames, NameCounts
-from streamad.model.scholarly_words import scholarly_tokens
+from streamad.model.scholarly_words import scholarly_pairs, scholarly_tokens
 from streamad.names import Name
 
 Tokens: TypeAlias = NDArray[np.uint32]
@@ -142,6 +142,8 @@ class Background:
         table[everyday[table[everyday] < _ENGLISH_LEVEL]] = (
             LEVELS - 1 if ignored_from == IGNORED else IGNORED
         )
+        if self.collection.is_too_small:
+            table[table_slots(scholarly_pairs())] = IGNORED
         np.maximum.at(table, table_slots(self.collection.tokens), self.collection.levels)
         return table
 

@@ -119,3 +119,17 @@ def test_a_store_without_counts_gains_them_and_moves_nothing(pipeline):
     assert (pipeline.rows(), store.collection.sample()) == (rows, sample)
     assert store.records.evidence(["thai"]) == evidence
     assert "affiliation" in explain(pipeline.engine, "a-0", 0).author.discounted
+
+
+@pytest.mark.parametrize(
+    ("start", "ours", "theirs"),
+    [
+        ("Evaluasi dengan metode", "pupuk jagung", "saham koperasi"),
+        ("Avaliação do efeito da", "adubação no milho", "usucapião rural"),
+        ("Untersuchung zur Bedeutung der", "Maisdüngung", "Erbschaftsteuer"),
+    ],
+)
+def test_everyday_phrases_are_no_evidence_in_a_new_store(pipeline, start, ours, theirs):
+    a, b = (career(label, "David Brown", 1)[0] for label in "ab")
+    load(pipeline, [replace(a, title=f"{start} {ours}"), replace(b, title=f"{start} {theirs}")])
+    assert not are_one(pipeline)
