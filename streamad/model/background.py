@@ -139,11 +139,10 @@ class Background:
         ignored_from = _FREQUENT_LEVEL if self.collection.is_too_small else IGNORED
         table[self.slots] = np.where(self.levels < ignored_from, self.levels, IGNORED)
         everyday = table_slots(scholarly_tokens())
-        table[everyday[table[everyday] < _ENGLISH_LEVEL]] = (
-            LEVELS - 1 if ignored_from == IGNORED else IGNORED
-        )
         if self.collection.is_too_small:
-            table[table_slots(scholarly_pairs())] = IGNORED
+            table[everyday] = table[table_slots(scholarly_pairs())] = IGNORED
+        else:
+            table[everyday[table[everyday] < _ENGLISH_LEVEL]] = LEVELS - 1
         np.maximum.at(table, table_slots(self.collection.tokens), self.collection.levels)
         return table
 
