@@ -123,7 +123,9 @@ def main(data_dir: str | None, giant: bool, fresh: bool) -> None:
         store = stack.enter_context(open_store(settings, create=False))
         wanted = addresses(store)
         prepare("The search index", store, lambda: complete_index(store))
-        if not fresh:
+        if fresh:
+            del wanted["Next question"]
+        else:
             prepare("The questions", store, lambda: refresh_all(Engine(store, settings)))
         console = stack.enter_context(Console(scratch, settings, "--port", 0))
         client = stack.enter_context(client_of(console.url))

@@ -51,6 +51,7 @@ class Upkeep:
 
     def catch_up(self, engine: Engine) -> None:
         """Make the questions of all changed blocks, if they are few, or else have them made."""
+        first_time = not self._wanted_until
         self._want()
         require_edition(engine, or_any=True)
         questions = engine.store.questions
@@ -59,7 +60,7 @@ class Upkeep:
             return
         if backlog <= most // 3 and sum((sizes := questions.changed()).values()) <= most:
             refresh(engine, sizes)
-        elif not questions.ranked(0, 1):
+        elif first_time or not questions.ranked(0, 1):
             refresh(engine, next(batches(questions.changed(1), _QUICK), {}))
 
     def catch_up_on(
