@@ -10,7 +10,7 @@ from contextlib import closing, contextmanager, suppress
 from typing import Any, TypeVar
 
 from kafka import KafkaAdminClient
-from kafka.errors import KafkaError, KafkaTimeoutError
+from kafka.errors import KafkaError, KafkaTimeoutError, UnknownBrokerIdError
 
 from streamad.errors import StreamadError, UsageError
 from streamad.kafka.address import require_brokers
@@ -76,7 +76,8 @@ def kafka_errors(settings: Settings) -> Iterator[None]:
     try:
         yield
     except KafkaError as error:
-        if error.retriable or isinstance(error, KafkaTimeoutError):
+        # A broker that has just left the cluster is unknown, but may still be named as leader.
+        if error.retriable or isinstance(error, KafkaTimeoutError | UnknownBrokerIdError):
             raise BrokerUnavailableError(
                 f"Kafka at {brokers} does not answer ({type(error).__name__}); check that it runs, "
                 f"that it speaks {settings.kafka_protocol}, and any certificate or password"

@@ -2,10 +2,11 @@ import subprocess
 from dataclasses import replace
 
 import pytest
+from kafka.errors import UnknownBrokerIdError
 
 from streamad.errors import StreamadError, UsageError
 from streamad.kafka.address import announce, brokers_for
-from streamad.kafka.client import BrokerUnavailableError, client_options
+from streamad.kafka.client import BrokerUnavailableError, client_options, kafka_errors
 from streamad.kafka.lag import consumer_lag
 from streamad.kafka.publishing import publish
 from streamad.settings import Settings
@@ -36,6 +37,11 @@ def test_an_absent_broker_is_named():
     brokers = f"127.0.0.1:{free_ports(1)[0]}"
     with pytest.raises(BrokerUnavailableError, match=brokers):
         consumer_lag(Settings(brokers=brokers), seconds=0.3)
+
+
+def test_a_broker_that_has_left_the_cluster_is_waited_out():
+    with pytest.raises(BrokerUnavailableError), kafka_errors(Settings(brokers="127.0.0.1:9")):
+        raise UnknownBrokerIdError(2)
 
 
 def test_a_stack_is_found_only_while_it_runs(tmp_path):
