@@ -7,9 +7,9 @@ import random
 import pytest
 
 from streamad import curation
+from streamad.batch import spool
 from streamad.batch.inline import assign_routed
 from streamad.errors import StoreInDoubtError, StreamadError
-from streamad.operations.recovery import spool
 from streamad.operations.recovery.repair import ContentLostError
 from streamad.stages import blocking
 from streamad.store.continuity import Continuity
