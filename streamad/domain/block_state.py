@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from msgspec import Struct
 
 from streamad.domain.aliases import aliases_between
-from streamad.domain.blocks import Block
+from streamad.domain.blocks import Block, Outline
 from streamad.domain.constraints import Constraints, Rule
 from streamad.domain.events import Reason
 from streamad.domain.mentions import Key, Mention
@@ -36,7 +36,8 @@ class Meta(Struct, array_like=True, gc=False):
     ``epoch`` counts the commits that regrouped mentions; a rebuild planned in an earlier epoch is
     void. ``linked_blocks`` gives, for authors at home here, the other blocks that use their ids.
     ``borrowed`` lists the ids used here whose home is another block. ``revivals`` says, for
-    the live ids at home here that an undo has brought back, how often.
+    the live ids at home here that an undo has brought back, how often. ``summarised`` says that the
+    store has a current summary of each of the block's authors.
     """
 
     size: int = 0
@@ -51,6 +52,7 @@ class Meta(Struct, array_like=True, gc=False):
     fired_at: float = 0.0
     changed_at: float = 0.0
     revivals: dict[str, int] = {}
+    summarised: bool = False
 
 
 @dataclass(slots=True)
@@ -58,13 +60,24 @@ class BlockState:
     """A block with its stored entries and counters.
 
     ``version`` is that of the commit which this state reflects; 0 for a block never stored.
+
+    A state with an ``outline`` is an *excerpt*. Its block holds only the mentions that one edit
+    adds, the outline stands for the others, and it is of no use after that edit.
     """
 
     block: Block
     version: int = 0
     meta: Meta = field(default_factory=Meta)
     entries: dict[str, BlockEntry] = field(default_factory=dict)
+    outline: Outline | None = None
     _constraints: dict[str | None, Constraints] = field(default_factory=dict)
+
+    def counts(self) -> tuple[int, int, int]:
+        """The numbers of mentions, of parked mentions and of authors in the whole block."""
+        size, parked = self.block.size, len(self.block.parked)
+        if self.outline:
+            return self.meta.size + size, self.meta.parked + parked, len(self.outline.summaries)
+        return size, parked, len(self.block.authors)
 
     def find(self, key: Key) -> Mention | None:
         entry = self.entries.get(key[0])
@@ -75,6 +88,8 @@ class BlockState:
         if (found := self._constraints.get(author)) is None:
             members = self.block.authors.get(author, {})
             found = Constraints.of(members.values(), ())._replace(authors=frozenset((author,)))
+            if self.outline:
+                found = self.outline.summaries[author].constraints(author).joined(found)
             if len(members) >= _WORTH_CACHING:
                 self._constraints[author] = found
         return found

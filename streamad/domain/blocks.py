@@ -1,9 +1,10 @@
 """A block in memory: the mentions under one focus name, grouped by author."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field
 
 from streamad.domain.mentions import Key, Mention
+from streamad.domain.summaries import Summary
 
 
 @dataclass(slots=True)
@@ -52,3 +53,24 @@ class Block:
             self.changed.add(mention.author)
         if not members:
             del self.authors[mention.author]
+
+
+@dataclass(slots=True, kw_only=True)
+class Outline(Block):
+    """A large block with a summary of each author in place of its mentions.
+
+    ``read_mentions`` gives the mentions that some records have here, in one round trip.
+    """
+
+    read_mentions: Callable[[Sequence[str]], list[Mention]]
+    summaries: dict[str, Summary] = field(default_factory=dict)
+
+    def replace_summary(self, author: str, summary: Summary | None) -> None:
+        if summary == self.summaries.get(author):
+            return
+        if summary is None:
+            del self.summaries[author]
+        else:
+            self.summaries[author] = summary
+        if self.cache is not None:
+            self.changed.add(author)

@@ -12,6 +12,7 @@ from streamad.domain.events import AuthorChange, ReclusterEvent, author_event, t
 from streamad.domain.mentions import Key, Mention, status_of
 from streamad.domain.messages import Message, assignment_message, event_message
 from streamad.domain.seq import next_seq
+from streamad.domain.summaries import Summary
 from streamad.names import subblock_keys_of
 
 
@@ -23,7 +24,8 @@ class Edit:
 
     For the commit it collects ``messages`` and recluster ``history`` to send, the ids ``created``
     and ``ended``, and a link job: authors ``to_link`` with other blocks, and those whose links are
-    ``to_recheck``. ``cause`` is the reason that its author events give.
+    ``to_recheck``. ``cause`` is the reason that its author events give. In a large block it also
+    gets the ``summaries`` to write, with None for an author that has gone.
     """
 
     def __init__(self, state: BlockState, now: float, new_id: Callable[[str], str]) -> None:
@@ -43,6 +45,7 @@ class Edit:
         self.to_link: set[str] = set()
         self.to_recheck: set[str] = set()
         self.cause = "update"
+        self.summaries: dict[str, Summary | None] = {}
         self._new_id = new_id
         self._minted: set[str] = set()
         self._reserved: set[str] = set()
@@ -56,6 +59,12 @@ class Edit:
         return bool(self.entries_before or self.messages or self.to_link) or (
             self.meta != self.meta_before
         )
+
+    @property
+    def changed_authors(self) -> set[str]:
+        """The authors that have, or had, a mention in an entry that was replaced."""
+        entries = [*self.entries_before.values(), *map(self.state.entries.get, self.entries_before)]
+        return {m.author for entry in entries if entry for m in entry.mentions if m.author}
 
     def mint(self, author: str | None = None) -> str:
         """A new author id. It comes to exist only if it has a mention when the edit closes."""
@@ -172,7 +181,7 @@ class Edit:
         # A recheck now might find a reserved link unused. That block asks for one when it is ready.
         self.to_recheck -= self._reserved
         self._touched.clear()
-        self.meta.size, self.meta.parked = self.block.size, len(self.block.parked)
+        self.meta.size, self.meta.parked, _ = self.state.counts()
 
     def roll_back(self) -> None:
         """Put the state back as it was before this edit."""

@@ -10,8 +10,10 @@ from streamad.names import Name, parse_name, parse_stored_name
 
 Key: TypeAlias = tuple[str, int]
 Status: TypeAlias = Literal["assigned", "parked", "pinned", "not_person", "deleted"]
+Printed: TypeAlias = tuple[str, str, str]
+"""A name as its source gave it: whole, and as given name and surname."""
 
-_PRINTED = attrgetter("name", "given", "family")
+printed_name = attrgetter("name", "given", "family")
 
 
 class Mention(Struct, frozen=True, array_like=True, gc=False):
@@ -52,14 +54,17 @@ class Mention(Struct, frozen=True, array_like=True, gc=False):
 
     @property
     def parsed(self) -> Name:
-        """The parsed name. A store may hold names that today's rules would take for no person."""
-        printed = self.name, self.given, self.family
-        return parse_name(*printed) or parse_stored_name(*printed)
+        return parse_printed((self.name, self.given, self.family))
+
+
+def parse_printed(printed: Printed) -> Name:
+    """The parsed name. A store may hold names that today's rules would take for no person."""
+    return parse_name(*printed) or parse_stored_name(*printed)
 
 
 def names_of(mentions: Iterable[Mention]) -> set[Name]:
     """The distinct parsed names, at less cost than asking each mention for its own."""
-    return {parse_name(*each) or parse_stored_name(*each) for each in set(map(_PRINTED, mentions))}
+    return set(map(parse_printed, set(map(printed_name, mentions))))
 
 
 def status_of(mention: Mention) -> Status:

@@ -1,6 +1,6 @@
 """Events as encoded messages, with topic and key, and the outbox entries that hold them."""
 
-from collections.abc import Iterable, Iterator, Set
+from collections.abc import Iterable, Iterator
 
 import msgspec
 from msgspec import Struct
@@ -139,20 +139,3 @@ def ready_to_send(waiting: Iterable[Message]) -> Iterator[Message]:
 
 def _whole_message(shard: int, fragments: list[bytes]) -> Message:
     return Message("mentions", b"%d" % shard, b'{"updates":[%b]}' % b",".join(fragments), shard)
-
-
-def divided(values: Iterable[bytes], blocks: Set[str]) -> tuple[list[bytes], list[bytes]]:
-    """Messages of the mentions topic, as those with only these blocks' updates, and the others."""
-    chosen, others = [], []
-    for value in values:
-        try:
-            updates = decode_updates(value) if blocks else []
-        except ValueError:
-            updates = []
-        if not (ours := [update for update in updates if update.block in blocks]):
-            others.append(value)
-            continue
-        chosen.append(encode_updates(ours))
-        if len(ours) < len(updates):
-            others.append(encode_updates([each for each in updates if each.block not in blocks]))
-    return chosen, others

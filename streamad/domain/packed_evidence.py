@@ -131,6 +131,14 @@ def value_of(identifier: int) -> int:
     return identifier & (1 << _KIND_SHIFT) - 1
 
 
+def pack_tokens(tokens: Collection[int]) -> bytes:
+    return struct.pack(f"<{len(tokens)}I", *tokens)
+
+
+def unpack_tokens(packed: bytes) -> tuple[int, ...]:
+    return struct.unpack(f"<{len(packed) // 4}I", packed)
+
+
 def pack_identifiers(identifiers: Collection[int]) -> bytes:
     return struct.pack(f"<{len(identifiers)}Q", *identifiers)
 

@@ -65,16 +65,16 @@ def fire(edit: Edit, reason: Reason) -> None:
 
 def triggered(edit: Edit, reason: Reason) -> ReclusterEvent:
     """The event for a trigger, with the block's counts as they stand."""
-    block = edit.block
+    block, (mentions, parked, authors) = edit.block, edit.state.counts()
     return ReclusterEvent(
         event_id=f"{block.focus}:{edit.version}:{reason}:triggered",
         type="triggered",
         block=block.focus,
         reason="growth" if reason == "counts" else reason,
         cause=reason if reason == "counts" else None,
-        mentions=block.size,
-        parked=len(block.parked),
-        authors=len(block.authors),
+        mentions=mentions,
+        parked=parked,
+        authors=authors,
         changes=edit.meta.changes,
         time=edit.time,
     )

@@ -41,8 +41,8 @@ class Method(Protocol):
     links_blocks: bool
     """Whether the stages should also link its authors across blocks."""
 
-    def prepare(self, blocks: Sequence[Block], lookup: RecordLookup) -> None:
-        """Do ahead of need whatever makes the next ``assign`` to these blocks quick."""
+    reads_summaries: bool
+    """Whether ``assign`` can take a large block's ``Outline`` in place of the block."""
 
     def assign(
         self, arrivals: Sequence[tuple[Block, Sequence[Mention]]], lookup: RecordLookup

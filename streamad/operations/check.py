@@ -5,9 +5,11 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field
 
 from more_itertools import chunked
+from msgspec.structs import replace
 
 from streamad.domain.block_state import BlockState
 from streamad.domain.constraints import broken_rule
+from streamad.domain.summaries import Summary
 from streamad.errors import StreamadError
 from streamad.store import Store
 from streamad.store.authors import successor_in
@@ -77,7 +79,11 @@ class Check:
             for focus, state in states.items():
                 block, meta = state.block, state.meta
                 self.seen.update(blocks=1, mentions=block.size, parked=len(block.parked))
-                problems = [*self._authors(state, listings), *self._links(state)]
+                problems = [
+                    *self._authors(state, listings),
+                    *self._links(state),
+                    *self._summaries(state),
+                ]
                 if shard_of(focus) != shard or (meta.size, meta.parked) != (
                     block.size,
                     len(block.parked),
@@ -112,6 +118,19 @@ class Check:
                 yield f"author {author} has a mention that a curator barred from it"
         if any(mention.pinned for mention in block.parked.values()):
             yield "a pinned mention is parked"
+
+    def _summaries(self, state: BlockState) -> Iterator[str]:
+        """Tokens and aliases are not compared, since they depend on how a summary has grown."""
+        if not state.meta.summarised:
+            return
+        stored, authors = self.store.blocks.summaries(state.block.focus), state.block.authors
+        revisions = {record: entry.revision for record, entry in state.entries.items()}
+        no_evidence = dict.fromkeys(revisions, b"")
+        for author in stored.keys() | authors.keys():
+            due = Summary.of(authors.get(author, {}).values(), revisions, no_evidence)
+            found = stored.get(author)
+            if not found or found != replace(due, tokens=found.tokens, aliases=found.aliases):
+                yield f"the summary of author {author} does not match its mentions"
 
     def _links(self, state: BlockState) -> Iterator[str]:
         """Links that a pending job is about to mend are not judged."""

@@ -33,7 +33,12 @@ def apply_updates(engine: Engine, updates: Sequence[Update]) -> list[OutboxEntry
         received = [(edit, receive(edit, by_block[edit.block.focus], resolve)) for edit in edits]
         match_and_place(received, engine.method, engine.lookup)
 
-    return engine.editor.edit(by_block, change)
+    adding = {
+        focus: [update.record_id for update in found]
+        for focus, found in by_block.items()
+        if engine.method.reads_summaries and all(update.revision == 1 for update in found)
+    }
+    return engine.editor.edit(by_block, change, adding)
 
 
 def match_and_place(
@@ -42,12 +47,15 @@ def match_and_place(
     """Ask the method about the pending mentions of all these blocks at once, and place them."""
     asking = []
     for edit, pending in received:
-        if pending and edit.block.authors:
+        if pending and (edit.block.authors or edit.state.outline):
             asking.append((edit, pending))
         elif pending:
             place_all(edit, pending, [_NO_CANDIDATE] * len(pending))
     if asking:
-        arrivals = [(edit.block, [each.mention for each in pending]) for edit, pending in asking]
+        arrivals = [
+            (edit.state.outline or edit.block, [each.mention for each in pending])
+            for edit, pending in asking
+        ]
         for (edit, pending), matches in zip(asking, method.assign(arrivals, lookup), strict=True):
             place_all(edit, pending, matches)
 

@@ -106,14 +106,6 @@ class Engine:
 
         return Reviewer(self.model)
 
-    def sibling(self) -> Engine:
-        """An engine for another thread, which shares this one's model and its room for blocks."""
-        store = Store(self.store.connection, self.settings)
-        store.blocks = self.store.blocks.sibling()
-        engine = Engine(store, self.settings, self.clock)
-        engine.model = self.model
-        return engine
-
     def prepare(self) -> None:
         """Load the model and the method now, so that a wrong setting fails before any work."""
         _ = self.method

@@ -29,7 +29,6 @@ _HISTORY_LENGTH = 200
 _LOGGED_SIZE = 200
 _LOG_LENGTH = 1000
 _LOG_SECONDS = 600
-_LARGE_SIZE = 128
 
 _encode = msgspec.msgpack.Encoder().encode
 
@@ -69,13 +68,16 @@ def _write_shard(
     history: list[Message] = []
     for edit in edits:
         _write_block(transaction, keys, edit)
+        _write_summaries(transaction, keys, edit)
+        _write_log(transaction, keys, edit)
         _write_authors(transaction, edit)
         _write_schedule(transaction, settings, edit)
         messages += _saved_dormant(edit) + edit.messages
         for event in edit.history:
             history.append(event_message(event))
             transaction.counts[f"{event.type}:{event.full_reason}"] += 1
-    note_changes(transaction, "changed-authors", {a for edit in edits for a in _authors_of(edit)})
+    authors = {author for edit in edits for author in (*edit.ended, *edit.changed_authors)}
+    note_changes(transaction, "changed-authors", authors)
     note_changes(transaction, "changed-blocks", [e.block.focus for e in edits if e.entries_before])
     if history:
         key = keys.table(shard, "history")
@@ -109,27 +111,40 @@ def _write_block(transaction: Transaction, keys: Keys, edit: Edit) -> None:
         transaction.gather("ZREM", "review", *(name for name in doubted if name not in doubtful))
     for name, score in doubtful.items():
         transaction.gather("ZADD", "review", score, name)
-    if len(state.entries) >= max(_LOGGED_SIZE, 4 * len(edit.entries_before)):
-        log = keys.log(transaction.shard, focus)
-        step = _encode((before.decode(), after.decode(), list(edit.entries_before)))
-        transaction.write("ZADD", log, edit.version, step)
-        transaction.write("ZREMRANGEBYRANK", log, 0, -_LOG_LENGTH - 1)
-        transaction.write("EXPIRE", log, _LOG_SECONDS)
-    size, was = edit.meta.size, edit.meta_before
-    if size >= _LARGE_SIZE and (
-        size.bit_length() != was.size.bit_length() or edit.meta.epoch != was.epoch
-    ):
-        transaction.gather("ZADD", "large", size, focus)
     counts = transaction.counts
     counts["blocks"] += not state.version
     counts["mentions"] += edit.meta.size - edit.meta_before.size
     counts["parked"] += edit.meta.parked - edit.meta_before.parked
 
 
-def _authors_of(edit: Edit) -> list[str]:
-    """The authors whose profiles an edit may have changed."""
-    entries = [*edit.entries_before.values(), *map(edit.state.entries.get, edit.entries_before)]
-    return [*edit.ended, *(m.author for e in entries if e for m in e.mentions if m.author)]
+def _write_summaries(transaction: Transaction, keys: Keys, edit: Edit) -> None:
+    if not (edit.meta.summarised or edit.meta_before.summarised):
+        return
+    key = keys.summaries(transaction.shard, edit.block.focus)
+    if edit.meta.summarised != edit.meta_before.summarised:
+        transaction.write("UNLINK", key)
+    fields: list[Argument] = []
+    for author, summary in edit.summaries.items():
+        if summary:
+            fields += (author, _encode(summary))
+    if fields:
+        transaction.write("HSET", key, *fields)
+    if gone := [author for author, summary in edit.summaries.items() if summary is None]:
+        transaction.write("HDEL", key, *gone)
+
+
+def _write_log(transaction: Transaction, keys: Keys, edit: Edit) -> None:
+    """Note what changed, for readers that have the block. After a gap, they read it all again."""
+    if (
+        edit.meta.size >= max(_LOGGED_SIZE, 4 * len(edit.entries_before))
+        and edit.meta.summarised == edit.meta_before.summarised
+    ):
+        log = keys.log(transaction.shard, edit.block.focus)
+        before, after = (version_bytes(v).decode() for v in (edit.state.version, edit.version))
+        step = _encode((before, after, list(edit.entries_before), list(edit.summaries)))
+        transaction.write("ZADD", log, edit.version, step)
+        transaction.write("ZREMRANGEBYRANK", log, 0, -_LOG_LENGTH - 1)
+        transaction.write("EXPIRE", log, _LOG_SECONDS)
 
 
 def _saved_dormant(edit: Edit) -> list[Message]:

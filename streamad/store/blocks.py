@@ -2,33 +2,34 @@
 
 import os
 import sys
-from collections import OrderedDict
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
+from functools import partial
 
 import msgspec
 from more_itertools import constrained_batches
 
 from streamad.domain.block_state import BlockEntry, BlockState, Meta
-from streamad.domain.blocks import Block
+from streamad.domain.blocks import Block, Outline
+from streamad.domain.mentions import Mention
+from streamad.domain.summaries import Summary
+from streamad.store.block_cache import BlockCache
 from streamad.store.connection import Argument, Connection
 from streamad.store.entry_format import decode_entry
 from streamad.store.keys import by_shard, shard_of
 
 VERSION_DIGITS = 16
 
-# Measured sizes of the Python objects, for the cache's bound.
-_BLOCK_BYTES, _AUTHOR_BYTES, _ENTRY_BYTES = 1300, 330, 950
-_READY_MENTION_BYTES = 1900
-
 _BATCH_MENTIONS = 20_000
-_LARGEST_EACH = 50
 _HOLD_MILLISECONDS = 5000
 # A script takes several times as long for each entry as a plain command, and Redis serves nobody
 # else meanwhile.
 _MOST_BY_SCRIPT = 60
+# Where a step of a block's log lists the entries that changed, and where the summaries.
+_ENTRIES_ITEM, _SUMMARIES_ITEM = 3, 4
 
 _decode_meta = msgspec.msgpack.Decoder(Meta).decode
+_decode_summary = msgspec.msgpack.Decoder(Summary).decode
 
 
 def version_bytes(version: int) -> bytes:
@@ -47,35 +48,47 @@ class Blocks:
     def __init__(self, connection: Connection, cache_bytes: int) -> None:
         self._connection = connection
         self._keys = connection.keys
-        self._limit = cache_bytes
-        self._cache: OrderedDict[str, tuple[BlockState, int]] = OrderedDict()
-        self._used = 0
+        self._cache = BlockCache(cache_bytes)
         self._doubts = connection.continuity.doubts
-        self._sibling: Blocks | None = None
-        self._lent: list[BlockState] = []
         self._token = os.urandom(8).hex()
         self.held_by_others: set[str] = set()
         """The blocks, among those of the last load, where another writer asked to go first."""
 
-    def sibling(self) -> "Blocks":
-        """A cache for another thread. It may take up to half of this one's room."""
-        self._sibling = Blocks(self._connection, self._limit // 2)
-        return self._sibling
+    def load(
+        self, focus_names: Iterable[str], adding: Mapping[str, Collection[str]] | None = None
+    ) -> dict[str, BlockState]:
+        """Each block as it now is; an empty one where none is stored.
 
-    def load(self, focus_names: Iterable[str]) -> dict[str, BlockState]:
-        """Each block as it now is; an empty one where none is stored."""
-        self._weigh_lent()
+        ``adding`` has the blocks to which the caller will only add new records, with those records'
+        ids. Of such a block that has summaries, it gets an excerpt (see ``BlockState``).
+        """
+        headers = self._headers(list(dict.fromkeys(focus_names)))
+        self._cache.take_back()
         if self._doubts != (doubts := self._connection.continuity.doubts):
-            # A store that has gone back in time may give a version twice.
-            self._cache, self._used, self._doubts = OrderedDict(), 0, doubts
-        states = {focus: self._take(focus) for focus in dict.fromkeys(focus_names)}
-        self._evict()
-        stale = self._stale(states)
-        if large := self._catch_up(stale, _MOST_BY_SCRIPT):
-            self._read_plainly(large)
-            self._catch_up({focus: states[focus] for focus in large}, sys.maxsize)
-        self._lent = list(states.values())
-        return states
+            self._cache.clear()  # A store that has gone back in time may give a version twice.
+            self._doubts = doubts
+        adding = {
+            focus: records
+            for focus, records in (adding or {}).items()
+            if _meta_in(headers.get(focus, b"")).summarised
+        }
+        states = {focus: self._take(focus, outline=focus in adding) for focus in headers}
+        self._cache.evict()
+        stale = {
+            f: state for f, state in states.items() if state.version != _version_in(headers[f])
+        }
+        self._update({f: state for f, state in stale.items() if f not in adding}, outlines=False)
+        self._update({f: state for f, state in stale.items() if f in adding}, outlines=True)
+        for focus, state in states.items():
+            self._cache.lend((focus, focus in adding), state)
+        if not all(states[focus].meta.summarised for focus in adding):
+            return self.load(headers)  # A repair has just removed some summaries.
+        return states | self._excerpts(states, adding) if adding else states
+
+    def summaries(self, focus: str) -> dict[str, Summary]:
+        """The stored summaries of a block's authors, past the cache."""
+        stored = self._connection.call("HGETALL", self._keys.summaries(shard_of(focus), focus))
+        return {author.decode(): _decode_summary(value) for author, value in stored.items()}
 
     def batches(self, focus_names: Iterable[str]) -> Iterator[dict[str, BlockState]]:
         """Those of these blocks that exist, loaded a batch at a time. Keep only what is needed."""
@@ -87,50 +100,25 @@ class Blocks:
 
     def trim(self) -> None:
         """Come within the bound now, and not only at the next load."""
-        self._weigh_lent()
-        self._evict()
+        self._cache.take_back()
+        self._cache.evict()
 
     def metas(self, focus_names: Iterable[str]) -> dict[str, Meta]:
         """The bookkeeping of those blocks that exist, without reading their mentions."""
         found = self._connection.fields("blocks", focus_names)
-        return {focus: _decode_meta(header[VERSION_DIGITS:]) for focus, header in found.items()}
+        return {focus: _meta_in(header) for focus, header in found.items()}
 
     def versions(self, focus_names: Iterable[str]) -> dict[str, int]:
         """The version of those blocks that exist."""
         found = self._connection.fields("blocks", focus_names)
-        return {focus: int(header[:VERSION_DIGITS]) for focus, header in found.items()}
-
-    def at_least(self, size: int, shards: Sequence[int]) -> frozenset[str]:
-        """The blocks that were last noted with this size or more. Any thread may ask."""
-        listed = self._connection.calls(
-            ("ZRANGEBYSCORE", self._keys.table(shard, "large"), size, "+inf") for shard in shards
-        )
-        return frozenset(focus.decode() for some in listed for focus in some)
-
-    def largest(self, shards: Sequence[int], sizes: range) -> list[tuple[str, int, int]]:
-        """As many of these shards' large blocks as half fill the cache: name, size and version."""
-        listed = self._connection.calls(
-            ("ZREVRANGEBYSCORE", key, sizes[-1], sizes[0], "LIMIT", 0, _LARGEST_EACH)
-            for key in (self._keys.table(shard, "large") for shard in shards)
-        )
-        headers = self._connection.fields("blocks", [f.decode() for some in listed for f in some])
-        found = [
-            (focus, _decode_meta(header[VERSION_DIGITS:]).size, int(header[:VERSION_DIGITS]))
-            for focus, header in headers.items()
-        ]
-        chosen, room = [], self._limit // 2 // _READY_MENTION_BYTES
-        for focus, size, version in sorted(found, key=lambda block: -block[1]):
-            if size <= room:
-                chosen.append((focus, size, version))
-                room -= size
-        return chosen
+        return {focus: _version_in(header) for focus, header in found.items()}
 
     def changed_since(self, shard: int, time: float) -> dict[str, Meta]:
         """The counters of a shard's blocks that have had a commit since then."""
         return {
-            focus: _decode_meta(header[VERSION_DIGITS:])
+            focus: _meta_in(header)
             for focus, header in self._connection.scan(shard, "blocks").items()
-            if int(header[:VERSION_DIGITS]) >= time * 1e6  # A version is in microseconds.
+            if _version_in(header) >= time * 1e6  # A version is in microseconds.
         }
 
     def all_metas(self, shard: int) -> dict[str, Meta]:
@@ -170,9 +158,9 @@ class Blocks:
                 ("DEL", key) for key, ok in zip(holds, granted, strict=True) if ok
             )
 
-    def _stale(self, states: dict[str, BlockState]) -> dict[str, BlockState]:
-        """The block states that are behind the store. Also notes the blocks that others hold."""
-        shards, table = by_shard(states), self._keys.table
+    def _headers(self, focus_names: list[str]) -> dict[str, bytes]:
+        """Each block's header, or nothing. Also notes the blocks that others hold."""
+        shards, table = by_shard(focus_names), self._keys.table
         replies = self._connection.calls(
             [("HMGET", table(shard, "blocks"), *names) for shard, names in shards.items()]
             + [("GET", table(shard, "hold")) for shard in shards]
@@ -182,23 +170,55 @@ class Blocks:
             token, *held = hold.decode().split("\t") if hold else [self._token]
             if token != self._token:
                 self.held_by_others.update(set(names).intersection(held or names))
-        return {
-            focus: states[focus]
-            for names, headers in zip(shards.values(), replies, strict=False)
-            for focus, header in zip(names, headers, strict=True)
-            if (int(header[:VERSION_DIGITS]) if header else 0) != states[focus].version
+        headers = dict.fromkeys(focus_names, b"")
+        for names, found in zip(shards.values(), replies, strict=False):
+            headers.update((f, header) for f, header in zip(names, found, strict=True) if header)
+        return headers
+
+    def _take(self, focus: str, *, outline: bool) -> BlockState:
+        if cached := self._cache.take((focus, outline)):
+            return cached
+        if outline:
+            reader = partial(_read_mentions, self._connection, focus)
+            return BlockState(Outline(focus, read_mentions=reader))
+        return BlockState(Block(focus))
+
+    def _excerpts(
+        self, states: Mapping[str, BlockState], adding: Mapping[str, Collection[str]]
+    ) -> dict[str, BlockState]:
+        """An excerpt has the entries that its records have already, so that a replay is noticed."""
+        excerpts = {
+            focus: BlockState(Block(focus), state.version, state.meta, outline=state.block)
+            for focus, state in states.items()
+            if isinstance(state.block, Outline)
         }
+        wanted = [(focus, record) for focus, records in adding.items() for record in records]
+        for (focus, record), entry in self.entries(wanted).items():
+            excerpts[focus].entries[record] = entry
+        return excerpts
+
+    def _update(self, states: dict[str, BlockState], *, outlines: bool) -> None:
+        """Bring whole blocks, or outlines, up to date."""
+        if not (states and (large := self._catch_up(states, outlines, _MOST_BY_SCRIPT))):
+            return
+        key = self._keys.summaries if outlines else self._keys.block
+        replies = self._connection.calls(("HGETALL", key(shard_of(f), f)) for f in large)
+        for (focus, header), stored in zip(large.items(), replies, strict=True):
+            _refresh(states[focus], header, True, stored.items())
+        # What was read may be newer than its header.
+        self._catch_up({focus: states[focus] for focus in large}, outlines, sys.maxsize)
 
     def _catch_up(
-        self, states: dict[str, BlockState], most: int
-    ) -> dict[str, tuple[BlockState, bytes]]:
-        """Returns, with their headers, those that would take reading over ``most`` entries."""
+        self, states: dict[str, BlockState], outlines: bool, most: int
+    ) -> dict[str, bytes]:
+        """Returns the headers of those that would take reading over ``most`` fields."""
+        key = self._keys.summaries if outlines else self._keys.block
         shards, runs = by_shard(states), []
         for shard, names in shards.items():
             keys = [self._keys.table(shard, "blocks")]
-            arguments: list[Argument] = [most]
+            arguments: list[Argument] = [most, _SUMMARIES_ITEM if outlines else _ENTRIES_ITEM]
             for focus in names:
-                keys += (self._keys.block(shard, focus), self._keys.log(shard, focus))
+                keys += (key(shard, focus), self._keys.log(shard, focus))
                 arguments += (focus, version_bytes(states[focus].version))
             runs.append((keys, arguments))
         large = {}
@@ -207,57 +227,53 @@ class Blocks:
             for index, focus in enumerate(names):
                 header, kind, found = reply[3 * index : 3 * index + 3]
                 if kind == b"large":
-                    large[focus] = states[focus], header
+                    large[focus] = header
                 else:
                     stored = zip(found[::2], found[1::2], strict=True)
                     _refresh(states[focus], header, kind == b"whole", stored)
         return large
 
-    def _read_plainly(self, large: dict[str, tuple[BlockState, bytes]]) -> None:
-        """Entries may be newer than the header, so the states must catch up once more."""
-        replies = self._connection.calls(
-            ("HGETALL", self._keys.block(shard_of(focus), focus)) for focus in large
-        )
-        for (state, header), stored in zip(large.values(), replies, strict=True):
-            _refresh(state, header, True, stored.items())
 
-    def _take(self, focus: str) -> BlockState:
-        if cached := self._cache.pop(focus, None):
-            self._used -= cached[1]
-            return cached[0]
-        return BlockState(Block(focus))
-
-    def _weigh_lent(self) -> None:
-        """Block states grow while they are in use, so they are weighed only afterwards."""
-        for state in self._lent:
-            self._cache[state.block.focus] = state, (weight := _weight(state))
-            self._used += weight
-        self._lent = []
-
-    def _evict(self) -> None:
-        limit = self._limit
-        if sibling := self._sibling:
-            limit -= sibling._used + sum(map(_weight, sibling._lent))
-        while self._cache and self._used > limit:
-            self._used -= self._cache.popitem(last=False)[1][1]
+def _version_in(header: bytes) -> int:
+    return int(header[:VERSION_DIGITS] or 0)
 
 
-def _weight(state: BlockState) -> int:
-    authors, entries = len(state.block.authors), len(state.entries)
-    return _BLOCK_BYTES + _AUTHOR_BYTES * authors + _ENTRY_BYTES * entries + state.block.cache_bytes
+def _meta_in(header: bytes) -> Meta:
+    return _decode_meta(header[VERSION_DIGITS:]) if header else Meta()
+
+
+def _read_mentions(connection: Connection, focus: str, records: Sequence[str]) -> list[Mention]:
+    values = connection.call("HMGET", connection.keys.block(shard_of(focus), focus), *records)
+    stored = zip(records, values, strict=True)
+    return [m for record, value in stored if value for m in decode_entry(record, value).mentions]
 
 
 def _refresh(
     state: BlockState, header: bytes, whole: bool, stored: Iterable[tuple[bytes, bytes]]
 ) -> None:
+    """What did not change is left alone, and with it whatever a method has derived from it."""
+    if isinstance(state.block, Outline):
+        _refresh_summaries(state.block, whole, stored)
+    else:
+        _refresh_entries(state, whole, stored)
+    state.version, state.meta = _version_in(header), _meta_in(header)
+
+
+def _refresh_summaries(
+    outline: Outline, whole: bool, stored: Iterable[tuple[bytes, bytes | None]]
+) -> None:
+    summaries: dict[str, Summary | None] = dict.fromkeys(outline.summaries if whole else ())
+    summaries |= {a.decode(): _decode_summary(value) if value else None for a, value in stored}
+    for author, summary in summaries.items():
+        outline.replace_summary(author, summary)
+
+
+def _refresh_entries(state: BlockState, whole: bool, stored: Iterable[tuple[bytes, bytes]]) -> None:
     entries = [decode_entry(record.decode(), value) for record, value in stored]
-    state.version = int(header[:VERSION_DIGITS] or 0)
-    state.meta = _decode_meta(header[VERSION_DIGITS:]) if header else Meta()
     if not state.entries:
         state.entries = {entry.record: entry for entry in entries}
         state.block.add(*[mention for entry in entries for mention in entry.mentions])
         return
-    # Entries that did not change are left alone, and with them the profiles derived from them.
     for entry in entries:
         if state.entries.get(entry.record) != entry:
             state.replace(entry.record, entry)

@@ -30,7 +30,6 @@ Table: TypeAlias = Literal[
     "parked",  # sorted set: focus name, by parked mentions over its threshold
     "review",  # sorted set: doubtful mentions, by score
     "unasked",  # sorted set: blocks that changed since their questions were made, by size
-    "large",  # sorted set: focus name, by about its size; only speed depends on it
     "history",  # list: the latest recluster events
     "counts",  # hash: running totals
     "routed",  # hash: outbox of entries for the assignment stage
@@ -66,8 +65,12 @@ class Keys:
         """Hash: record id -> Entry."""
         return f"{self._prefix}:{{{shard}}}:b:{focus}"
 
+    def summaries(self, shard: int, focus: str) -> str:
+        """Hash, for large blocks: author id -> Summary."""
+        return f"{self._prefix}:{{{shard}}}:a:{focus}"
+
     def log(self, shard: int, focus: str) -> str:
-        """Sorted set, for large blocks: the records that recent commits changed, by version."""
+        """Sorted set, by version: the entries and summaries that recent commits changed."""
         return f"{self._prefix}:{{{shard}}}:l:{focus}"
 
     def search(self, shard: int, bucket: str) -> str:

@@ -3,6 +3,7 @@
 import uuid
 from contextlib import ExitStack, suppress
 
+import pytest
 from hypothesis import HealthCheck, Phase
 from hypothesis import settings as hypothesis_settings
 from hypothesis import strategies as st
@@ -16,6 +17,7 @@ from hypothesis.stateful import (
 
 from streamad import curation
 from streamad.errors import UsageError
+from streamad.stages import summarising
 from tests.support.pipeline import GROUPS, live_ids, open_pipeline, paper
 
 NAMES = ["Wei Zhang", "W. Zhang", "Wen Zhang", "William Stannerby", "Bill Stannerby", "et al."]
@@ -150,11 +152,13 @@ class Stages(RuleBasedStateMachine):
         assert not self.pipeline.events("dead-letters")
 
 
-def test_the_stages_agree_with_the_model(settings):
+@pytest.mark.parametrize("summarised_size", [2, 1000], ids=["summaries", "whole blocks"])
+def test_the_stages_agree_with_the_model(settings, monkeypatch, summarised_size):
+    monkeypatch.setattr(summarising, "SUMMARISED_SIZE", summarised_size)
     run_state_machine_as_test(
         lambda: Stages(settings),
         settings=hypothesis_settings(
-            max_examples=20,
+            max_examples=12,
             stateful_step_count=30,
             deadline=None,
             derandomize=True,

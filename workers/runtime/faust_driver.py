@@ -11,7 +11,6 @@ tests/workers/test_faust_driver.py notices a change.
 import asyncio
 import logging
 import time
-from collections import deque
 from collections.abc import Awaitable, Coroutine, Iterator
 from dataclasses import dataclass, field
 from typing import Any, TypeVar
@@ -42,12 +41,9 @@ class Batch:
 
     messages: list[ConsumerRecord]
     acked: asyncio.Event = field(default_factory=asyncio.Event)
-    rest: list[asyncio.Event] = field(default_factory=list)
 
-    def ack(self, rest: asyncio.Event | None = None) -> None:
-        """Ask for the next batch. This one's offsets are committed only once ``rest`` is set."""
-        if rest:
-            self.rest.append(rest)
+    def ack(self) -> None:
+        """Let this batch's offsets be committed, and ask for the next."""
         self.acked.set()
 
 
@@ -110,14 +106,13 @@ class BatchConsumer(driver.Consumer):
         self._committing = asyncio.Lock()
         self._advanced = asyncio.Event()
         self._finished = self._committed = _Position(None, {})
-        self._unfinished: deque[tuple[_Position, list[asyncio.Event]]] = deque()
 
     def _new_consumer_thread(self) -> _Thread:
         return _Thread(self, loop=self.loop, beacon=self.beacon)
 
     @property
     def busy(self) -> bool:
-        return self._in_flight.locked() or bool(self._unfinished)
+        return self._in_flight.locked()
 
     async def reachable(self) -> bool:
         return await self._thread.run(self._thread.reachable())
@@ -140,13 +135,11 @@ class BatchConsumer(driver.Consumer):
                 continue
             next_fetch = time.monotonic() + _BATCH_SPACING_SECONDS
             async with self._in_flight:
-                rest = []
                 for batch in _bounded(messages):
                     await self.app.batches.put(batch)
                     await batch.acked.wait()
-                    rest += batch.rest
                 if messages or position != self._committed:
-                    self._unfinished.append((position, rest))
+                    self._finished = position
                     self._advanced.set()
             await asyncio.sleep(next_fetch - time.monotonic())
 
@@ -169,10 +162,6 @@ class BatchConsumer(driver.Consumer):
 
     async def _commit_finished(self) -> None:
         async with self._committing:
-            for _ in range(len(self._unfinished)):
-                for rest in self._unfinished[0][1]:
-                    await rest.wait()
-                self._finished = self._unfinished.popleft()[0]
             position = self._finished
             if position == self._committed:
                 return

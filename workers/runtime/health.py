@@ -3,7 +3,6 @@
 import asyncio
 import faulthandler
 import logging
-import math
 import time
 from contextlib import suppress
 
@@ -92,8 +91,7 @@ class Health:
             # Code that hangs with the interpreter's lock stops this loop too, but not this timer.
             faulthandler.dump_traceback_later(limit + _PROBE_SECONDS, exit=True)
             await asyncio.sleep(1)
-            began = min(list(self._worker.stages_began.values()), default=math.inf)
-            if time.monotonic() - began > limit:
+            if time.monotonic() - self._worker.stage_began > limit:
                 raise StreamadError(
                     f"a batch hung for more than {limit:g} s (--hang-seconds); it will be read "
                     "again, and a message that keeps hanging will become a dead letter"

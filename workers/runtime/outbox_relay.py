@@ -156,13 +156,9 @@ class OutboxRelay:
             place = ("mentions", entry.shard % self._broker_info.partitions["mentions"])
             rows[place].append((b"%d" % entry.shard, b'{"updates":[]}', [header]))
 
-    async def clear_receipts(
-        self, assigned: Iterable[ConsumerRecord], after: asyncio.Event | None = None
-    ) -> None:
-        """On the trial broker: await ``after``, then clear the entries that these receipts name."""
+    async def clear_receipts(self, assigned: Iterable[ConsumerRecord]) -> None:
+        """On the trial broker: clear the entries that these receipts name."""
         if self._broker_info.is_tansu:
-            if after:
-                await after.wait()
             places = [
                 value.decode().split()
                 for message in assigned

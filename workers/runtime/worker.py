@@ -1,6 +1,7 @@
 """What the three workers share: a Faust app on one topic, the engine's thread, an outbox relay."""
 
 import asyncio
+import math
 import time
 from collections.abc import Awaitable, Callable, Coroutine
 from concurrent.futures import Executor
@@ -29,8 +30,7 @@ from .stalls import timed
 from .store_guard import StoreGuard
 
 T = TypeVar("T")
-Handler = Callable[[list[ConsumerRecord]], Awaitable[asyncio.Event | None]]
-"""May return before its batch is done, with an event that is set when it is."""
+Handler = Callable[[list[ConsumerRecord]], Awaitable[None]]
 BackgroundTask = Callable[[], Coroutine[Any, Any, None]]
 
 _TANSU_SESSION_SECONDS = 5.0
@@ -64,10 +64,10 @@ class Worker:
         self.last_batch_at = 0.0
         self.engine = engine
         self.guard: StoreGuard | None = None
-        self.stages_began: dict[Executor, float] = {}
-        """For each thread that is inside a stage, since when."""
-        self.waiting: set[Executor] = set()
-        """The threads whose last stage found Redis away, full or in doubt."""
+        self.stage_began = math.inf
+        """Since when the engine's thread is inside a stage, if it is."""
+        self.waiting = False
+        """Whether the last stage found Redis away, full or in doubt."""
         self._thread = thread
         self._partition_count = broker_info.partitions[INPUTS[kind]]
 
@@ -79,28 +79,24 @@ class Worker:
 
     async def stage(self, function: Callable[..., T], *work: Any) -> T:
         """Call a stage on the engine's one thread, waiting out any absence of Redis."""
-        return await self.stage_on(self.engine, self._thread, function, *work)
 
-    async def stage_on(
-        self, engine: Engine, thread: Executor, function: Callable[..., T], *work: Any
-    ) -> T:
         def call() -> T:
             started = time.thread_time()
-            self.stages_began[thread] = time.monotonic()
+            self.stage_began = time.monotonic()
             try:
                 self.store.connection.continuity.require()
                 with timed(getattr(function, "func", function).__name__):
-                    result = function(engine, *work)
+                    result = function(self.engine, *work)
             except StoreUnavailableError:
-                self.waiting.add(thread)
+                self.waiting = True
                 raise
             finally:
-                del self.stages_began[thread]
-            self.waiting.discard(thread)
+                self.stage_began = math.inf
+            self.waiting = False
             self.stage_cpu_seconds += time.thread_time() - started
             return result
 
-        return await retry_while_unavailable(call, thread)
+        return await retry_while_unavailable(call, self._thread)
 
     def agent(self, handle: Handler) -> None:
         """Register the Faust agent. A batch is acknowledged only if ``handle`` returns."""
@@ -108,14 +104,14 @@ class Worker:
         async def consume(batches: StreamT[Batch]) -> None:
             async for batch in batches:
                 try:
-                    rest = await handle(batch.messages)
+                    await handle(batch.messages)
                 except Exception as error:
                     # Faust would restart the agent and go on. The process must end instead.
                     self.failure.set_exception(error)
                     continue
                 self.handled += len(batch.messages)
                 self.last_batch_at = time.time()
-                batch.ack(rest)
+                batch.ack()
 
         self.app.agent(self.app.batches, name=self.kind)(consume)
 

@@ -18,7 +18,7 @@ from streamad.methods.profile.kernel.features import FEATURES
 from streamad.methods.profile.kernel.merging import merge_clusters
 from streamad.methods.profile.kernel.seeds import join_seeds, mention_seeds
 from streamad.methods.profile.online.decision import match_newcomers
-from streamad.methods.profile.online.retrieval import retrieve, warm_up
+from streamad.methods.profile.online.retrieval import retrieve
 from streamad.methods.profile.online.scoring import score_shortlists
 from streamad.methods.protocol import RecordLookup
 from streamad.model import Model
@@ -29,6 +29,7 @@ class ProfileMethod:
     """The default ``Method``. ``threshold`` is the least probability at which clusters merge."""
 
     links_blocks = True
+    reads_summaries = True
 
     def __init__(self, model: Model, threshold: float = 0.5) -> None:
         if not set(model.scorer.features) <= set(FEATURES):
@@ -47,10 +48,6 @@ class ProfileMethod:
             matches = match_newcomers(candidates, odds, self._least)
             answers.append([matches[mention.key] for mention in mentions])
         return answers
-
-    def prepare(self, blocks: Sequence[Block], lookup: RecordLookup) -> None:
-        """Fill the blocks' author indexes, so that the next ``assign`` to them is quick."""
-        warm_up(blocks, lookup.evidence)
 
     def rebuild(self, blocks: Sequence[Block], lookup: RecordLookup) -> list[list[Cluster]]:
         shared = [block for block in blocks if block.size > 1]

@@ -5,6 +5,7 @@ is then missing is made up here, and announced. Nothing is scored, and no block 
 """
 
 from collections.abc import Iterable
+from dataclasses import replace
 
 from more_itertools import chunked
 
@@ -94,6 +95,8 @@ def mend_authors(editor: BlockEditor, blocks: set[str], authors: set[str]) -> No
 
 
 def _edit_all(editor: BlockEditor, blocks: Iterable[str], change: Change) -> None:
+    # Summaries are made from the records' evidence, which may not be back yet.
+    editor = replace(editor, summarising=False)
     for some in chunked(sorted(blocks, key=shard_of), _BLOCKS_AT_ONCE):
         editor.edit(some, change)
 

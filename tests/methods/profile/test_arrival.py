@@ -2,7 +2,7 @@ import pytest
 from msgspec.structs import replace
 
 from streamad.domain.blocks import Block
-from streamad.methods.profile.online.cached_author import SAMPLE
+from streamad.domain.summaries import SAMPLE
 from streamad.names import subblock_keys_of
 from streamad.records import Slot
 from tests.support.scholars import ORCIDS, Shelf, block_of, career, keys, method

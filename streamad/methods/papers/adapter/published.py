@@ -68,9 +68,7 @@ class PublishedMethod:
     approach: Approach
 
     links_blocks = False  # The papers' methods stay within a block.
-
-    def prepare(self, blocks: Sequence[Block], lookup: RecordLookup) -> None:
-        """These methods keep nothing between calls, so there is nothing to do ahead."""
+    reads_summaries = False
 
     def assign(
         self, arrivals: Sequence[tuple[Block, Sequence[Mention]]], lookup: RecordLookup

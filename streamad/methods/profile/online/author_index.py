@@ -1,14 +1,15 @@
 """A block's authors by given name, to find a new mention's candidates without walking the block."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Collection, Iterable, Sequence
 from functools import lru_cache
 
-from streamad.domain.blocks import Block
+from streamad.domain.blocks import Block, Outline
 from streamad.domain.constraints import Constraints
 from streamad.methods.profile.kernel.clusters import BlockInput
 from streamad.methods.profile.kernel.seeds import Seed
 from streamad.methods.profile.online.cached_author import CachedAuthor
 from streamad.methods.profile.online.evidence_index import EvidenceIndex
+from streamad.methods.profile.online.summarised_author import SummarisedAuthor, read_samples
 from streamad.model.background import Background
 from streamad.names import Name, given_form, lacks_given_name, read_subblock_keys
 
@@ -18,6 +19,7 @@ _SHORTLIST = 6
 _NO_GIVEN_NAME, _EVERYONE = "?", "*"
 # Measured sizes of the Python objects, for the bound of the block cache.
 _BYTES_PER_BLOCK, _BYTES_PER_AUTHOR, _BYTES_PER_MENTION = 1500, 1800, 550
+_BYTES_PER_READ_MENTION = 1100
 
 
 class AuthorIndex:
@@ -35,24 +37,38 @@ class AuthorIndex:
         self._largest: dict[str, CachedAuthor] = {}  # Of each crowded list.
         self._unindexed: set[CachedAuthor] = set()
         self._by_evidence = EvidenceIndex()
+        self._read = 0  # The mentions that summarised authors hold.
 
     @classmethod
     def of(cls, block: Block) -> "AuthorIndex":
         """The block's index, brought up to date."""
         index, changed = block.cache, block.changed
-        if not isinstance(index, cls) or index._by_evidence.is_bloated(len(block.authors)):
+        authors = block.summaries if isinstance(block, Outline) else block.authors
+        if not isinstance(index, cls) or index._by_evidence.is_bloated(len(authors)):
             index = block.cache = cls()
-            changed = set(block.authors)
+            changed = set(authors)
         for author in changed:
             index._refresh(author, block)
         block.changed.clear()
+        index.weigh(block)
+        return index
+
+    def weigh(self, block: Block) -> None:
+        """Tell the block how much memory its index takes."""
         block.cache_bytes = (
             _BYTES_PER_BLOCK
-            + _BYTES_PER_AUTHOR * len(index.authors)
+            + _BYTES_PER_AUTHOR * len(self.authors)
             + _BYTES_PER_MENTION * block.size
-            + index._by_evidence.nbytes
+            + _BYTES_PER_READ_MENTION * self._read
+            + self._by_evidence.nbytes
         )
-        return index
+
+    def read_samples(self, outline: Outline, authors: Collection[CachedAuthor]) -> None:
+        """Read the mentions that the samples of these authors lack."""
+        before = sum(map(_mentions_read, authors))
+        read_samples(outline, authors)
+        self._read += sum(map(_mentions_read, authors)) - before
+        self.weigh(outline)
 
     def by_name(self, name: Name) -> list[CachedAuthor] | None:
         """All authors that the name fits, or None if so many that it takes a ``search``."""
@@ -72,7 +88,7 @@ class AuthorIndex:
 
     def index_evidence(self) -> None:
         """Index the evidence that the ``unindexed`` authors hold."""
-        waiting = sorted(self._unindexed, key=CachedAuthor.sort_key)
+        waiting = sorted(self._unindexed, key=lambda author: author.sort_key())
         self._by_evidence.add(waiting)
         for author in waiting:
             for key in _form_and_lists(author.subblock_keys)[1]:
@@ -118,26 +134,21 @@ class AuthorIndex:
         return [author for each in ids if (author := self.authors.get(each))]
 
     def _refresh(self, author_id: str, block: Block) -> None:
-        """Bring one author up to date, keeping the evidence of the mentions that it still has."""
-        members = block.authors.get(author_id)
+        """Bring one author up to date."""
         if old := self.authors.get(author_id):
             self._remove(old)
-        if old and members and old.catch_up(members):
-            self._add(old)
-            return
-        kept: dict[str, bytes] = {}
-        if old and members and old.evidence:
-            same = {m.record for m in old.sample if members.get(m.key) is m}
-            kept = {record: packed for record, packed in old.evidence.items() if record in same}
-        if old:
-            self._by_evidence.forget(author_id, but=kept)
-        if members:
-            new = CachedAuthor.of(author_id, members.values())
-            new.evidence = kept
-            self._add(new)
+        if isinstance(block, Outline):
+            if summary := block.summaries.get(author_id):
+                self._add(SummarisedAuthor.from_summary(author_id, summary, old))
+        elif members := block.authors.get(author_id):
+            if old is None:
+                self._add(CachedAuthor.of(author_id, members.values()))
+            else:
+                self._add(old if old.catch_up(members) else old.renewed(members))
 
     def _add(self, author: CachedAuthor) -> None:
         self.authors[author.author] = author
+        self._read += _mentions_read(author)
         form, keys = _form_and_lists(author.subblock_keys)
         counts = self._form_counts.setdefault(form, [0, 0])
         counts[0] += author.size
@@ -149,6 +160,7 @@ class AuthorIndex:
 
     def _remove(self, author: CachedAuthor) -> None:
         del self.authors[author.author]
+        self._read -= _mentions_read(author)
         form, keys = _form_and_lists(author.subblock_keys)
         counts = self._form_counts[form]
         counts[0] -= author.size
@@ -158,6 +170,10 @@ class AuthorIndex:
         for key in keys:
             self._lists[key].discard(author)
         self._unindexed.discard(author)
+
+
+def _mentions_read(author: CachedAuthor) -> int:
+    return len(author.read) if isinstance(author, SummarisedAuthor) else 0
 
 
 def _fitting(name: Name, authors: Iterable[CachedAuthor]) -> list[CachedAuthor]:

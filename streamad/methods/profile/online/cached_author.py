@@ -2,18 +2,21 @@
 
 from collections.abc import Collection, Iterable, Sequence
 from operator import attrgetter
-from zlib import crc32
 
 from msgspec import Struct
 
 from streamad.domain.constraints import Constraints
 from streamad.domain.mentions import Key, Mention
-from streamad.domain.packed_evidence import holds_identifier, orcids_among, own_identifier_bytes
+from streamad.domain.packed_evidence import (
+    holds_identifier,
+    orcids_among,
+    own_identifier_bytes,
+    own_tokens,
+    record_token_bytes,
+)
+from streamad.domain.summaries import SAMPLE, author_sample_rank
 from streamad.methods.profile.kernel.seeds import Seed, lead_name
 from streamad.names import Name, subblock_keys_of
-
-SAMPLE = 32
-"""An author's profile is read from this many mentions at most, so a prolific one costs no more."""
 
 _RECORD_AND_SLOT = attrgetter("record", "slot")
 
@@ -30,14 +33,16 @@ class CachedAuthor(Struct, eq=False, gc=False):
     size: int
     evidence: dict[str, bytes]
     """The packed evidence of the sample, as far as it has been fetched."""
-    _newest: Mention
-    _unparsed: list[Mention]
-    _unsampled: list[Mention]
+    _newest: Mention | None = None
+    _unparsed: list[Mention] = []
+    _unsampled: list[Mention] = []
     _constraints: Constraints = Constraints()
     _ranked: Sequence[tuple[int, Key, Mention]] = ()
     _slots: dict[str, int] = {}
     _identifiers: bytes = b""
     _orcids: frozenset[int] = frozenset()
+    _indexed_records: Collection[str] = ()
+    _indexed_identifiers: int = 0
 
     @classmethod
     def of(cls, author: str, members: Collection[Mention]) -> "CachedAuthor":
@@ -69,6 +74,15 @@ class CachedAuthor(Struct, eq=False, gc=False):
             if differ:
                 self.subblock_keys = self._keys_of_names()
         return True
+
+    def renewed(self, members: dict[Key, Mention]) -> "CachedAuthor":
+        """The author with these mentions. It keeps the evidence of those that have not changed."""
+        new = CachedAuthor.of(self.author, members.values())
+        if self.evidence:
+            same = {m.record for m in self.sample if members.get(m.key) is m}
+            new.evidence = {r: packed for r, packed in self.evidence.items() if r in same}
+            new._indexed_records = new.evidence.keys() & self._indexed_records
+        return new
 
     @property
     def constraints(self) -> Constraints:
@@ -106,6 +120,17 @@ class CachedAuthor(Struct, eq=False, gc=False):
         """The records of the sample whose evidence has yet to be fetched."""
         return [m.record for m in self.sample if not self.evidence.get(m.record)]
 
+    def take_unindexed(self) -> bytes:
+        """The packed tokens and identifiers that the author has gained since the last call."""
+        parts = [
+            record_token_bytes(self.evidence.get(m.record, b"")) + own_tokens(m.own)
+            for m in self.sample
+            if m.record not in self._indexed_records
+        ]
+        parts.append(self.identifiers[self._indexed_identifiers :])
+        self._indexed_records, self._indexed_identifiers = set(self.evidence), len(self.identifiers)
+        return b"".join(parts)
+
     def seed(self, records: Iterable[str], identifiers: Iterable[int]) -> Seed:
         """The author as a seed, to be compared with mentions of these records and identifiers."""
         sample, known = self.sample, self.constraints
@@ -135,7 +160,7 @@ class CachedAuthor(Struct, eq=False, gc=False):
         self._identifiers += packed
         if orcids := orcids_among(packed):
             self._orcids |= orcids
-        hashes = [crc32(m.record.encode()) for m in new]
+        hashes = [author_sample_rank(m.record) for m in new]
         highest = sorted(hashes)[:SAMPLE][-1]
         low = [(h, m.key, m) for h, m in zip(hashes, new, strict=True) if h <= highest]
         self._ranked = sorted([*self._ranked, *low])[:SAMPLE]

@@ -1,6 +1,6 @@
 """Finds the authors that share the most evidence with a mention, among too many to score."""
 
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 
 from streamad.domain.packed_evidence import own_tokens, pack_identifiers, record_token_bytes
 from streamad.methods.profile.kernel.seeds import Seed
@@ -23,8 +23,6 @@ class EvidenceIndex:
         self._tokens = TokenIndex()
         self._ids: list[str] = []
         self._numbers: dict[str, int] = {}
-        # For each author, the records and the length of the identifiers that are indexed.
-        self._done: dict[str, tuple[set[str], int]] = {}
 
     @property
     def nbytes(self) -> int:
@@ -36,28 +34,13 @@ class EvidenceIndex:
 
     def add(self, authors: Sequence[CachedAuthor]) -> None:
         """Index what these authors hold that is not indexed yet."""
-        numbers, packed = [], []
         for author in authors:
             if author.author not in self._numbers:
                 self._numbers[author.author] = len(self._ids)
                 self._ids.append(author.author)
-            records, length = self._done.get(author.author, ((), 0))
-            parts = [
-                record_token_bytes(author.evidence.get(m.record, b"")) + own_tokens(m.own)
-                for m in author.sample
-                if m.record not in records
-            ]
-            numbers.append(self._numbers[author.author])
-            packed.append(b"".join(parts) + author.identifiers[length:])
-            self._done[author.author] = set(author.evidence), len(author.identifiers)
         if authors:
-            self._tokens.add(numbers, packed)
-
-    def forget(self, author: str, but: Collection[str]) -> None:
-        """Have the next ``add`` index an author afresh, except for these records."""
-        records, _ = self._done.pop(author, (set(), 0))
-        if kept := records.intersection(but):
-            self._done[author] = kept, 0
+            numbers = [self._numbers[author.author] for author in authors]
+            self._tokens.add(numbers, [author.take_unindexed() for author in authors])
 
     def search(
         self, seeds: Sequence[Seed], evidence: Mapping[str, bytes], background: Background

@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
-from streamad.domain.blocks import Block
+from streamad.domain.blocks import Block, Outline
 from streamad.domain.mentions import Mention
 from streamad.methods.profile.doubts import Doubts, doubted_identifiers
 from streamad.methods.profile.kernel.clusters import BlockInput, Fetch
@@ -42,7 +42,7 @@ def retrieve(
     lookup: RecordLookup,
     background: Background,
 ) -> tuple[list[CandidateSet], dict[str, bytes]]:
-    """Each block's candidates, and the evidence that scoring them needs, from one fetch."""
+    """Each block's candidates, and the evidence that scoring them needs."""
     doubts = doubted_identifiers((m for _, mentions in arrivals for m in mentions), lookup)
     # First by name alone, which tells whose evidence is needed.
     blocks = [_by_name(block, mentions, doubts) for block, mentions in arrivals]
@@ -54,7 +54,17 @@ def retrieve(
             records |= block.records
     evidence = _fetch_for(authors, records, lookup.evidence)
     # Then by evidence, for the names that too many authors have.
-    candidate_sets = [_shortlisted(block, evidence, background) for block in blocks]
+    shortlists = [_shortlists(block, evidence, background) for block in blocks]
+    # Of a large block, only now are any mentions read: those of the authors on a shortlist.
+    summarised: list[CachedAuthor] = []
+    for (source, _), block, lists in zip(arrivals, blocks, shortlists, strict=True):
+        if isinstance(source, Outline):
+            listed = set().union(*lists)
+            block.author_index.read_samples(source, listed)
+            summarised += listed
+            lists[:] = [[author for author in found if author.sample] for found in lists]
+    _fetch_for(summarised, set(), lookup.evidence)
+    candidate_sets = list(map(_candidate_set, blocks, shortlists))
     cached = {
         record: packed
         for candidates in candidate_sets
@@ -62,17 +72,6 @@ def retrieve(
         for record, packed in author.evidence.items()
     }
     return candidate_sets, cached | evidence
-
-
-def warm_up(blocks: Sequence[Block], fetch: Fetch) -> None:
-    """Do now what ``retrieve`` would have to do if every author of these blocks published again."""
-    indexes = [AuthorIndex.of(block) for block in blocks]
-    for index in indexes:
-        for name in {author.lead for author in index.authors.values()}:
-            index.by_name(name)
-    _fetch_for([author for index in indexes for author in index.authors.values()], set(), fetch)
-    for index in indexes:
-        index.index_evidence()
 
 
 def _by_name(block: Block, mentions: Sequence[Mention], doubts: Doubts) -> _ByName:
@@ -96,17 +95,21 @@ def _fetch_for(
     return evidence
 
 
-def _shortlisted(
+def _shortlists(
     block: _ByName, evidence: dict[str, bytes], background: Background
-) -> CandidateSet:
+) -> list[list[CachedAuthor]]:
     index, newcomers = block.author_index, block.newcomers
     if index.unindexed:
         index.index_evidence()
     crowded = [seed for seed in newcomers if block.found[seed.lead] is None]
     searched = iter(index.search(crowded, evidence, background) if crowded else ())
-    shortlists = [
+    return [
         next(searched) if (found := block.found[seed.lead]) is None else found for seed in newcomers
     ]
+
+
+def _candidate_set(block: _ByName, shortlists: list[list[CachedAuthor]]) -> CandidateSet:
+    index, newcomers = block.author_index, block.newcomers
     # An author's seed need hold only the identifiers of the newcomers that it is compared with.
     sought: dict[CachedAuthor, set[int]] = {}
     for seed, shortlist in zip(newcomers, shortlists, strict=True):
@@ -114,6 +117,6 @@ def _shortlisted(
             sought.setdefault(author, set()).update(seed.identifiers)
     authors = {
         author: author.seed(block.records, sought[author])
-        for author in sorted(sought, key=CachedAuthor.sort_key)
+        for author in sorted(sought, key=lambda author: author.sort_key())
     }
     return CandidateSet(index, newcomers, shortlists, authors)
