@@ -108,7 +108,7 @@ class Data:
 
     @cached_property
     def material(self) -> Material:
-        """What the shipped profile model is trained on."""
+        """What `profile` is fitted on here: the same sets as the other methods, and the pairs."""
         pairs = self.folder / "medline_pairs"
         corpora = [self[name].corpus for name in TRAINING]
         corpora.append(read_corpus(f"{pairs}.jsonl.gz", f"{pairs}.pairs.tsv"))
