@@ -9,6 +9,7 @@ import time
 from streamad_workers.runtime.process import run_worker
 from streamad_workers.runtime.worker import Worker
 
+from streamad.operations.recovery.audit import Auditor
 from streamad.settings import Settings
 from streamad.store.blocks import Blocks
 from streamad.store.records import Records
@@ -17,8 +18,14 @@ FATAL_RECORD = "fatal-to-blocking"
 FATAL_BLOCK = "fatalson"
 
 
+def blind_audit():
+    """Find nothing wrong with the store, and so repair nothing."""
+    Auditor._is_sound = lambda self, extent: True
+
+
 def early_ack():
-    """Acknowledge a batch on receipt, and work on it afterwards."""
+    """Acknowledge a batch on receipt, and work on it afterwards. An audit would mend that."""
+    blind_audit()
     register = Worker.agent
 
     def agent(worker, handle):
@@ -56,16 +63,17 @@ def fatal_block():
 
 
 def _fatal(method, word):
-    def wrapped(self, names):
+    def wrapped(self, names, *more):
         names = list(names)
         if any(word in name for name in names):
             os.kill(os.getpid(), signal.SIGKILL)
-        return method(self, names)
+        return method(self, names, *more)
 
     return wrapped
 
 
 if __name__ == "__main__":
     kind, flaw = sys.argv[1:]
-    {each.__name__: each for each in (early_ack, fatal_record, hanging_record, fatal_block)}[flaw]()
+    flaws = blind_audit, early_ack, fatal_record, hanging_record, fatal_block
+    {each.__name__: each for each in flaws}[flaw]()
     run_worker(kind, Settings.from_environment())

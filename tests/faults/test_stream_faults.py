@@ -88,7 +88,8 @@ def test_a_batch_that_hangs_ends_its_worker_and_counts_as_a_crash(open_rig):
 
 def test_the_harness_catches_a_worker_that_acknowledges_before_it_commits(open_rig):
     workload = mixed(invented(200), SEED)
-    with open_rig(flaws={"blocking": "early_ack"}) as rig:
+    flaws = {"blocking": "early_ack", "assignment": "blind_audit", "recluster": "blind_audit"}
+    with open_rig(flaws=flaws) as rig:
         inject(rig, workload.messages, [(kill_in_batch, "blocking")], SEED)
         assert "lost" in audited(rig, workload).wrong
 

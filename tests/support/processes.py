@@ -1,5 +1,6 @@
 """Server processes that a test can start, pause, kill and start again."""
 
+import itertools
 import os
 import signal
 import socket
@@ -9,13 +10,25 @@ from pathlib import Path
 
 from streamad.processes import die_with_parent
 
+# Below the ports that systems give to outgoing connections, which could take one before its server
+# starts. Two test runs at once begin at different places.
+_PORTS = range(10_000, 22_000)
+_turns = itertools.count(os.getpid() * 997)
+
 
 def free_ports(count):
-    sockets = [socket.create_server(("127.0.0.1", 0)) for _ in range(count)]
-    ports = [each.getsockname()[1] for each in sockets]
-    for each in sockets:
-        each.close()
-    return ports
+    """Ports that nothing listens on, and that this process has not lately given out."""
+    return list(
+        itertools.islice(filter(_is_free, (_PORTS[n % len(_PORTS)] for n in _turns)), count)
+    )
+
+
+def _is_free(port):
+    try:
+        socket.create_server(("127.0.0.1", port)).close()
+    except OSError:
+        return False
+    return True
 
 
 def wait_for(condition, what, seconds=90):
