@@ -199,14 +199,18 @@ class Blocks:
 
     def _update(self, states: dict[str, BlockState], *, outlines: bool) -> None:
         """Bring whole blocks, or outlines, up to date."""
-        if not (states and (large := self._catch_up(states, outlines, _MOST_BY_SCRIPT))):
-            return
+        if states and (large := self._catch_up(states, outlines, _MOST_BY_SCRIPT)):
+            self._read_plainly(states, large, outlines)
+            self._catch_up({focus: states[focus] for focus in large}, outlines, sys.maxsize)
+
+    def _read_plainly(
+        self, states: dict[str, BlockState], headers: dict[str, bytes], outlines: bool
+    ) -> None:
+        """What is read may be newer than its header, so the states must catch up once more."""
         key = self._keys.summaries if outlines else self._keys.block
-        replies = self._connection.calls(("HGETALL", key(shard_of(f), f)) for f in large)
-        for (focus, header), stored in zip(large.items(), replies, strict=True):
+        replies = self._connection.calls(("HGETALL", key(shard_of(f), f)) for f in headers)
+        for (focus, header), stored in zip(headers.items(), replies, strict=True):
             _refresh(states[focus], header, True, stored.items())
-        # What was read may be newer than its header.
-        self._catch_up({focus: states[focus] for focus in large}, outlines, sys.maxsize)
 
     def _catch_up(
         self, states: dict[str, BlockState], outlines: bool, most: int

@@ -9,7 +9,7 @@ import time
 from streamad_workers.runtime.process import run_worker
 from streamad_workers.runtime.worker import Worker
 
-from streamad.operations.recovery.audit import Auditor
+from streamad.operations.recovery.losses import Losses
 from streamad.settings import Settings
 from streamad.store.blocks import Blocks
 from streamad.store.records import Records
@@ -19,8 +19,8 @@ FATAL_BLOCK = "fatalson"
 
 
 def blind_audit():
-    """Find nothing wrong with the store, and so repair nothing."""
-    Auditor._is_sound = lambda self, extent: True
+    """Miss every lost record, and so repair none."""
+    Losses.compare = lambda *_: []
 
 
 def early_ack():

@@ -208,9 +208,9 @@ def test_a_large_block_that_changes_while_it_is_read_is_still_read_whole(
     with open_pipeline(settings) as reader:
         read = reader.store.blocks._read_plainly
 
-        def overtaken(large):
+        def overtaken(*large):
             pipeline.send(paper("before", "ice"))
-            read(large)
+            read(*large)
             pipeline.send(paper("after", "ice"), {"id": "reef3", "deleted": True})
 
         monkeypatch.setattr(reader.store.blocks, "_read_plainly", overtaken)
