@@ -32,6 +32,8 @@ from streamad.names import Name
 _MOST_NAMES = 16
 _MOST_AFFILIATIONS = 4
 _LEAST_NAMES = 2000
+# A name on more records than this stands for many people, and so makes no team.
+_MOST_PAPERS = 2000
 # A token that fewer teams have is not counted at all.
 _LEAST_TEAMS = 2.5
 # With so few teams of any size nothing is discounted, and from so many everything is.
@@ -127,6 +129,7 @@ class Sample:
     def _team(self) -> NDArray[np.int64]:
         """A number for each record's most prolific author."""
         _, name, papers = np.unique(self._names, return_inverse=True, return_counts=True)
+        papers[papers > _MOST_PAPERS * self._share] = 0
         best = np.zeros(self._size, np.int64)
         np.maximum.at(best, self._name_row, papers[name] << 24 | name)
         return best & 0xFFFFFF

@@ -71,6 +71,15 @@ def test_one_repositorys_notice_is_discounted_among_many(pipeline):
     assert not are_one(pipeline)
 
 
+def test_a_name_on_more_records_than_one_person_writes_is_no_own_list(pipeline, monkeypatch):
+    monkeypatch.setattr("streamad.model.collection._MOST_PAPERS", 30)
+    records = [career(f"t{n}", "David Brown", 1)[0] for n in range(40)]
+    load(pipeline, stamped(records, "affiliation"))
+    assert (
+        "ostrabruck" in explain(pipeline.engine, "t0-0", 0).runners_up[0].discounted["affiliation"]
+    )
+
+
 def test_one_persons_own_list_keeps_its_evidence(pipeline):
     records = [career(f"t{n}", "David Brown", 1)[0] for n in range(40)]
     load(pipeline, stamped(records, "affiliation"))
