@@ -45,6 +45,8 @@ class Edit:
         self.to_link: set[str] = set()
         self.to_recheck: set[str] = set()
         self.cause = "update"
+        self.forced = False
+        """Whether to commit, and so give the block a new version, even if nothing has changed."""
         self.summaries: dict[str, Summary | None] = {}
         self._new_id = new_id
         self._minted: set[str] = set()
@@ -56,7 +58,7 @@ class Edit:
 
     @property
     def changed(self) -> bool:
-        return bool(self.entries_before or self.messages or self.to_link) or (
+        return bool(self.forced or self.entries_before or self.messages or self.to_link) or (
             self.meta != self.meta_before
         )
 

@@ -51,6 +51,8 @@ class BlockEditor:
         while waiting:
             insist = attempts >= _ATTEMPTS_WITHOUT_HOLD
             with self.store.blocks.hold(waiting) if insist else nullcontext():
+                if insist:
+                    self._attempt(waiting, _renew_versions, adding, committed)
                 stale, held = self._attempt(waiting, change, adding, committed)
             attempts += bool(stale)
             if held and not stale:
@@ -93,3 +95,9 @@ class BlockEditor:
                 if edit.state.version != edit.version:
                     edit.roll_back()
         return stale, held
+
+
+def _renew_versions(edits: list[Edit]) -> None:
+    """Have a writer that loaded these blocks before the hold lose, and not the holder."""
+    for edit in edits:
+        edit.forced = True

@@ -3,8 +3,10 @@
 from itertools import count
 
 from streamad.domain.decisions import Placed
+from streamad.domain.edits import Edit
 from streamad.stages.recluster import stage as recluster
 from streamad.stages.recluster.manual import request_rebuild
+from streamad.store.block_writes import commit_edits
 from streamad.store.keys import shard_of
 from tests.support.pipeline import open_pipeline, paper, papers, sets
 
@@ -170,6 +172,27 @@ def test_a_writer_that_keeps_losing_gets_its_turn(pipeline, settings):
         pipeline.engine.editor.edit([BLOCK], change)
     assert len(rival_turns) == 2
     assert pipeline.store.blocks.metas([BLOCK])[BLOCK].epoch == 77
+
+
+def test_a_writer_that_began_before_a_hold_loses_to_the_holder(pipeline, settings):
+    pipeline.load(paper("first", "reef"))
+    refused = []
+    with open_pipeline(settings) as rival:
+
+        def begin():
+            edit = Edit(rival.store.blocks.load([BLOCK])[BLOCK], pipeline.now, None)
+            edit.meta.changes += 1
+            return edit
+
+        begun = [begin()]
+
+        def change(edits):
+            refused.append(commit_edits(rival.store.connection, settings, begun)[1])
+            begun[:] = [begin()]
+            edits[0].meta.epoch = 77
+
+        pipeline.engine.editor.edit([BLOCK], change)
+    assert refused == [[], [], [BLOCK]]
 
 
 def test_a_cached_large_block_follows_another_workers_changes(pipeline, settings):

@@ -158,7 +158,7 @@ def _newcomers(state: BlockState, snapshot: Snapshot) -> list[Mention]:
     return [
         mention
         for record, entry in state.entries.items()
-        if record not in seen or seen[record].revision != entry.revision
+        if (old := seen.get(record)) is not entry and (not old or old.revision != entry.revision)
         for mention in entry.mentions
         if mention.author is not None
     ]
