@@ -67,7 +67,10 @@ def _recluster_and_link(engine: Engine, focus_names: Collection[str]) -> None:
         metas = engine.store.blocks.metas(sorted(focus_names))
         if due := [focus for focus, meta in metas.items() if meta.trigger or meta.parked]:
             _recluster(engine, due)
-        if not (link_shards(engine, shards) or due):
+        linked = False
+        while link_batch(engine, shards):
+            linked = True
+        if not (linked or due):
             return
 
 
@@ -77,13 +80,11 @@ def recluster_shards(engine: Engine, shards: Sequence[int]) -> None:
         _recluster(engine, due)
 
 
-def link_shards(engine: Engine, shards: Sequence[int]) -> bool:
-    """Do every link job of these shards, due or not. Returns whether there were any."""
-    found = False
-    while jobs := engine.store.schedule.link_jobs(shards, math.inf, _LINK_JOBS):
+def link_batch(engine: Engine, shards: Sequence[int]) -> bool:
+    """Do a batch of these shards' link jobs, due or not. Returns whether there were any."""
+    if jobs := engine.store.schedule.link_jobs(shards, math.inf, _LINK_JOBS):
         recluster.link_or_postpone(engine, jobs)
-        found = True
-    return found
+    return bool(jobs)
 
 
 def _recluster(engine: Engine, focus_names: Sequence[str]) -> None:

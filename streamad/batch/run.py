@@ -4,7 +4,6 @@ Each step commits like a worker's, and the outbox stands in for the topics. So a
 loses nothing: the next one finds the work that is left.
 """
 
-import math
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 
@@ -33,11 +32,11 @@ _WINDOW_BYTES = 32 * 2**20
 _ROUTED_BYTES = 2**30
 _UPDATE_BYTES = 170
 _BATCH_RECORDS = 2500
-_BATCH_BYTES = 4 * 2**20
+_BATCH_BYTES = 2 * 2**20
 _WORTH_A_POOL_BYTES = 2 * 2**20
 _WORTH_A_POOL_MENTIONS = 10_000
 _TASK_MENTIONS = 6000
-_ROWS_RECORDS = 5000
+_ROWS_RECORDS = 1000
 
 
 @dataclass
@@ -112,9 +111,11 @@ class Run:
         self.pool.trim_memory()
         groups = self._shard_groups(0)
         store.schedule.resume_link_jobs(self.engine.clock())
-        while store.schedule.link_jobs(ALL_SHARDS, math.inf, 1):
-            for done, _ in enumerate(self.pool.map(inline.link_shards, groups, in_turn=True), 1):
-                self.report("Linking", done, len(groups))
+        most = 0
+        while left := store.counts()["linking"]:
+            most = max(most, left)
+            self.report("Linking", most - left, most)
+            list(self.pool.map(inline.link_batch, groups, in_turn=True))
         inline.settle_people(self.engine)
         store.changes.drop_unpublished()
 

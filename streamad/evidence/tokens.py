@@ -78,7 +78,7 @@ def has_unspaced_text(record: Record) -> bool:
     return not text.isascii() and UNSPACED.search(text) is not None
 
 
-@lru_cache(maxsize=50_000)
+@lru_cache(maxsize=20_000)
 def name_tokens(name: Name) -> tuple[int, int]:
     """A person as others' coauthor: by focus name, and by fuller name (0 if there is none)."""
     focus, given = name.focus, name.given
@@ -101,19 +101,19 @@ def reference_token(reference: str) -> int:
     return token(Field.REFERENCE, normal_doi(reference) or fold(reference[:200]))
 
 
-@lru_cache(maxsize=20_000)
+@lru_cache(maxsize=5000)
 def affiliation_tokens(affiliations: tuple[str, ...]) -> tuple[int, ...]:
     words = dict.fromkeys(hashes(without_addresses(" ".join(affiliations)[:_MAX_CHARACTERS])))
     return tuple(Field.AFFILIATION << FIELD_SHIFT | word for word in islice(words, _MAX_ITEMS))
 
 
-@lru_cache(maxsize=20_000)
+@lru_cache(maxsize=5000)
 def _venue_tokens(venue: str) -> tuple[int, ...]:
     words = hashes(venue)[:12]
     return tuple(Field.VENUE << FIELD_SHIFT | w for w in (*words, _whole(words))) if words else ()
 
 
-@lru_cache(maxsize=50_000)
+@lru_cache(maxsize=20_000)
 def _phrase(keyword: str) -> tuple[int, ...]:
     return tuple(hashes(keyword))
 

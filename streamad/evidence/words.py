@@ -10,7 +10,7 @@ import Stemmer
 from streamad.domain.packed_evidence import token
 from streamad.names import fold
 
-_CACHED_WORDS = 300_000
+_CACHED_WORDS = 150_000
 _STOP_WORDS = frozenset(files(__package__).joinpath("stop_words.txt").read_text().split())
 _BREAKS = (string.punctuation + string.whitespace).encode()
 _PLAIN = bytes.maketrans(

@@ -56,7 +56,7 @@ def sample_entry(evidence: RecordEvidence) -> bytes:
     return np.array(keys, "<u4").tobytes() + b"".join(places)
 
 
-@lru_cache(maxsize=50_000)
+@lru_cache(maxsize=10_000)
 def _name_words(name: Name) -> tuple[int, ...]:
     return *name_keys(name), *name_tokens(name)
 

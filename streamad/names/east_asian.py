@@ -112,7 +112,7 @@ _FOREIGN_ENDINGS = (
 )
 
 
-@lru_cache(maxsize=50_000)
+@lru_cache(maxsize=20_000)
 def syllable_breaks(word: str) -> tuple[int, ...]:
     """Each place where ``word`` divides into two syllables: ji-nan and jin-an give (2, 3)."""
     if len(word) > 12:
@@ -146,7 +146,7 @@ def is_given_name_for(surname: str, word: str) -> bool:
     return False
 
 
-@lru_cache(maxsize=50_000)
+@lru_cache(maxsize=20_000)
 def korean_sound(word: str) -> str:
     """One spelling for the romanisations of a Korean given name: Jeong-Suk, Jung-Sook."""
     for written, sound in _KOREAN_SOUNDS:

@@ -48,7 +48,7 @@ class Given(Struct, frozen=True, gc=False):
     keys: frozenset[str] = frozenset()
 
 
-@lru_cache(maxsize=100_000)
+@lru_cache(maxsize=30_000)
 def read_given(groups: tuple[str, ...], east_asian: bool) -> Given:
     """Read folded words, in which a space marks what was a hyphen."""
     if not groups:
@@ -120,7 +120,7 @@ def _join_syllables(groups: tuple[str, ...]) -> tuple[list[str], tuple[int, ...]
     return words, breaks
 
 
-@lru_cache(maxsize=50_000)
+@lru_cache(maxsize=20_000)
 def _stands_for(word: str, east_asian: bool) -> frozenset[str]:
     """The full names and the standard spellings that a word may stand for."""
     if east_asian and word in SYLLABLES and word not in _ENGLISH_SYLLABLES:
@@ -137,7 +137,7 @@ def _key(word: str, east_asian: bool) -> str:
     return _sound(word)[:_KEY_LENGTH]
 
 
-@lru_cache(maxsize=50_000)
+@lru_cache(maxsize=20_000)
 def _sound(word: str) -> str:
     """One spelling for Jurgen and Juergen, Mathew and Matthew, Sergei and Sergey."""
     return _REPEATS.sub("", _SPELLINGS.sub(lambda spelling: _SOUNDS[spelling[0]], word))

@@ -79,7 +79,7 @@ _ALIKE = bytes.maketrans(b"qgcw", b"kksv")
 _NONE: frozenset[str] = frozenset()
 
 
-@lru_cache(maxsize=50_000)
+@lru_cache(maxsize=20_000)
 def standard_given_names(word: str) -> frozenset[str]:
     """The standard forms of a folded given name, other than itself."""
     if word in _listed():

@@ -20,7 +20,7 @@ from streamad.store.keys import by_shard, shard_of
 
 VERSION_DIGITS = 16
 
-_BATCH_MENTIONS = 20_000
+_BATCH_MENTIONS = 10_000
 _HOLD_MILLISECONDS = 5000
 # A script takes several times as long for each entry as a plain command, and Redis serves nobody
 # else meanwhile.

@@ -6,7 +6,7 @@ own alternates, or if it has the same ORCID. So is one whose name has the given 
 swapped. Any name may be swapped, so that is not noted: the later of the two finds the earlier.
 """
 
-from collections import defaultdict
+from collections import ChainMap, defaultdict
 from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from functools import cache
@@ -147,18 +147,25 @@ def _search(store: Store, searches: dict[str, _Searches]) -> set[tuple[str, str]
     """Pair each author with those that fit its name, share its ORCID, or have its name swapped."""
     pairs: set[tuple[str, str]] = set()
     namesakes: dict[str, set[str]] = {}
+    crowded: set[str] = set()
     members: dict[str, Collection[Mention]] = {}
     for states in store.blocks.batches(searches):
+        read: dict[str, Collection[Mention]] = {}
+        seekers: set[str] = set()
         for focus, state in states.items():
-            sought, by_name = searches[focus], _authors_by(names_of, state)
+            sought, by_name = searches.pop(focus), _authors_by(names_of, state)
             pairs |= _swapped(sought.swaps, by_name) | _same_orcid(sought.authors, state)
             for author, found in _fitting(sought.authors, by_name):
+                seekers.add(author.id)
                 namesakes.setdefault(author.id, set()).update(found)
                 members.setdefault(author.id, author.mentions)
-                members.update((other, state.block.authors[other].values()) for other in found)
-    crowded = {author: found for author, found in namesakes.items() if len(found) > FEW}
-    chosen = {**namesakes, **(shortlists(store, crowded, members) if crowded else {})}
-    return pairs | {(author, other) for author, found in chosen.items() for other in found}
+                read.update((other, state.block.authors[other].values()) for other in found)
+        # Pruned after each batch, so that only the mentions of likely candidates are kept.
+        crowded.update(author for author in seekers if len(namesakes[author]) > FEW)
+        if to_prune := {author: namesakes[author] for author in seekers & crowded}:
+            namesakes |= shortlists(store, to_prune, ChainMap(read, members))
+        members.update((o, read[o]) for a in seekers for o in namesakes[a] if o in read)
+    return pairs | {(author, other) for author, found in namesakes.items() for other in found}
 
 
 def _fitting(

@@ -21,7 +21,7 @@ _COMMONEST_CLUE = 200
 
 def shortlists(
     store: Store, crowded: Mapping[str, set[str]], members: Mapping[str, Collection[Mention]]
-) -> dict[str, list[str]]:
+) -> dict[str, set[str]]:
     """Cut each author's candidates down to ``FEW``. ``members`` has the mentions of them all."""
     candidates = set().union(*crowded.values())
     samples = {
@@ -50,5 +50,5 @@ def shortlists(
             if 0 < len(sharing := holders.get(clue, ())) <= _COMMONEST_CLUE:
                 weights.update(dict.fromkeys(allowed.intersection(sharing), 10**6 // len(sharing)))
         ranked = [(-weight, samples[other][0].key, other) for other, weight in weights.items()]
-        chosen[author] = [other for *_, other in heapq.nsmallest(FEW, ranked)]
+        chosen[author] = {other for *_, other in heapq.nsmallest(FEW, ranked)}
     return chosen
