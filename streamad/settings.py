@@ -84,7 +84,7 @@ class Settings:
         10.0, "engine", "Settle a mention that has been parked this long.", low=0
     )
     cache_mb: int = _setting(
-        768, "engine", "Memory for cached blocks. A large run takes a quarter.", low=0
+        768, "engine", "Memory for cached blocks. A large run takes an eighth.", low=0
     )
 
     token: str = _setting(

@@ -37,6 +37,7 @@ _WORTH_A_POOL_BYTES = 2 * 2**20
 _WORTH_A_POOL_MENTIONS = 10_000
 _TASK_MENTIONS = 6000
 _ROWS_RECORDS = 1000
+_RESTART_RECORDS = 200_000
 
 
 @dataclass
@@ -108,7 +109,7 @@ class Run:
         groups = self._shard_groups(parked)
         for done, _ in enumerate(self.pool.map(inline.recluster_shards, groups, in_turn=True), 1):
             self.report("Reclustering", done, len(groups))
-        self.pool.trim_memory()
+        self._free_memory()
         groups = self._shard_groups(0)
         store.schedule.resume_link_jobs(self.engine.clock())
         most = 0
@@ -121,6 +122,7 @@ class Run:
 
     def rows(self) -> Iterator[Row]:
         """Every mention of the records read, in their order."""
+        self._free_memory()
         done = 0
         for rows in self.pool.map(_rows, chunked(self.record_ids, _ROWS_RECORDS)):
             yield from rows
@@ -132,12 +134,16 @@ class Run:
         inline.update_counts(self.engine)
         if (mentions := backlog.size // _UPDATE_BYTES) >= _WORTH_A_POOL_MENTIONS:
             self.pool.start()
-        self.pool.trim_memory()
+        self._free_memory()
         groups = self._shard_groups(mentions)
         tasks = ([m.value for m in ready_to_send(backlog.fragments.take(g))] for g in groups)
         for done, _ in enumerate(self.pool.map(_assign, tasks, in_turn=True), 1):
             self.report("Assigning", done, len(groups))
         self.engine.store.outbox.clear(backlog.entries)
+
+    def _free_memory(self) -> None:
+        """Between phases. In a long run, what one phase has cached is of little use to the next."""
+        self.pool.trim_memory(restart=len(self.record_ids) >= _RESTART_RECORDS)
 
     def _shard_groups(self, mentions: int) -> list[Sequence[int]]:
         """The shards in groups that, dealt out in turn, keep each shard with one process."""

@@ -27,7 +27,7 @@ R = TypeVar("R")
 _MOST_BY_DEFAULT = 16
 _AHEAD = 4
 # Bulk work seldom comes back to a block, and each process has much else to hold.
-_CACHE_SHARE = 0.25
+_CACHE_SHARE = 0.125
 
 
 class ShardPool:
@@ -104,10 +104,15 @@ class ShardPool:
             if busy:
                 self.close()
 
-    def trim_memory(self) -> None:
-        """Give back the memory that the last phase has freed."""
-        if self._members:
-            release_free_memory()
+    def trim_memory(self, *, restart: bool) -> None:
+        """Give back the memory that the last phase has freed, or with ``restart`` all of it."""
+        if not self._members:
+            return
+        release_free_memory()
+        if restart:
+            self.close()
+            self.start()
+        else:
             list(self.map(_trim_memory, range(self.size), in_turn=True))
 
     def close(self) -> None:

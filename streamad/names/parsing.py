@@ -29,7 +29,7 @@ _NO_SURNAME = re.compile(
 _LONGER_THAN_INITIAL = re.compile(r"[^\W\d]{2}|[^\x00-\u052f]")
 
 
-@lru_cache(maxsize=80_000)
+@lru_cache(maxsize=100_000)
 def parse_name(name: str, given: str = "", family: str = "") -> Name | None:
     """Parse a personal name; None if it is not one. Never raises.
 
