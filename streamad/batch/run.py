@@ -38,6 +38,7 @@ _WORTH_A_POOL_MENTIONS = 10_000
 _TASK_MENTIONS = 6000
 _ROWS_RECORDS = 1000
 _RESTART_RECORDS = 200_000
+_WORTH_FREEING_JOBS = 10_000
 
 
 @dataclass
@@ -109,13 +110,14 @@ class Run:
         groups = self._shard_groups(parked)
         for done, _ in enumerate(self.pool.map(inline.recluster_shards, groups, in_turn=True), 1):
             self.report("Reclustering", done, len(groups))
-        self._free_memory()
         groups = self._shard_groups(0)
         store.schedule.resume_link_jobs(self.engine.clock())
         most = 0
         while left := store.counts()["linking"]:
             most = max(most, left)
             self.report("Linking", most - left, most)
+            if left >= _WORTH_FREEING_JOBS:
+                self._free_memory()
             list(self.pool.map(inline.link_batch, groups, in_turn=True))
         inline.settle_people(self.engine)
         store.changes.drop_unpublished()
