@@ -92,15 +92,15 @@ def _altered(record: dict) -> bytes:
 
     def namesake(slot: dict | str) -> dict:
         slot = {"name": slot} if isinstance(slot, str) else slot
-        places = {"affiliations": list(map(other, slot.get("affiliations", ())))}
-        name = parse_name(slot["name"], slot.get("given", ""), slot.get("family", ""))
+        places = {"affiliations": list(map(other, slot.get("affiliations") or ()))}
+        name = parse_name(*(slot.get(part) or "" for part in ("name", "given", "family")))
         if name is None:
-            return {"name": slot["name"]}
+            return slot
         given = " ".join(word + "ko" * (len(word) > 1) for word in name.given).title()
         family = name.family.title()
         return {"name": f"{given} {family}", "given": given, "family": family, **places}
 
     texts = {key: other(record.get(key) or "") for key in ("title", "abstract", "venue")}
-    authors = list(map(namesake, record["authors"]))
+    authors = list(map(namesake, record.get("authors") or ()))
     copy = {**record, **texts, "id": f"copy{record['id']}", "doi": "", "authors": authors}
     return json.dumps(copy).encode() + b"\n"

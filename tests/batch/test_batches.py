@@ -3,7 +3,7 @@
 from dataclasses import replace
 
 import streamad
-from streamad.batch import spool
+from streamad.batch import inline, run, spool
 from streamad.batch.spool import Spool
 from streamad.store import blocks
 from tests.support.pipeline import open_pipeline, papers
@@ -22,7 +22,7 @@ def test_a_spool_keeps_each_shards_order_in_and_out_of_memory(monkeypatch):
 
 
 def test_blocks_are_batched_by_their_mentions():
-    sizes = {"a": 9000, "b": 9000, "c": 9000, "giant": 50_000, "d": 1}
+    sizes = {"a": 4500, "b": 4500, "c": 4500, "giant": 50_000, "d": 1}
     assert list(blocks.in_batches(sizes)) == [("a", "b"), ("c",), ("giant",), ("d",)]
 
 
@@ -36,7 +36,7 @@ def test_tiny_batches_give_the_same_authors_and_links(settings, monkeypatch):
     ]
 
     def grouping(prefix):
-        streamad.run(records, redis_url=settings.redis_url, prefix=prefix)
+        streamad.run(records, redis_url=settings.redis_url, prefix=prefix, processes=2)
         with open_pipeline(replace(settings, prefix=prefix)) as pipeline:
             pipeline.assert_sound()
             return [pipeline.grouping(position) for position in range(4)]
@@ -44,5 +44,8 @@ def test_tiny_batches_give_the_same_authors_and_links(settings, monkeypatch):
     whole = grouping(settings.prefix)
     monkeypatch.setattr(blocks, "_BATCH_MENTIONS", 1)
     monkeypatch.setattr(spool, "_BYTES_IN_MEMORY", 1)
+    monkeypatch.setattr(inline, "_LINK_JOBS", 1)
+    for limit in ("_WORTH_A_POOL_BYTES", "_RESTART_RECORDS", "_ROWS_RECORDS"):
+        monkeypatch.setattr(run, limit, 1)
     assert grouping(f"{settings.prefix}b") == whole
     assert len(whole[0]) == 3
