@@ -1,12 +1,13 @@
 """A mention: one author slot on one record, and where it is placed."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from itertools import starmap
 from operator import attrgetter
 from typing import Literal, TypeAlias
 
 from msgspec import Struct
 
-from streamad.names import Name, parse_name, parse_stored_name
+from streamad.names import Name, parse_stored_name
 
 Key: TypeAlias = tuple[str, int]
 Status: TypeAlias = Literal["assigned", "parked", "pinned", "not_person", "deleted"]
@@ -54,17 +55,17 @@ class Mention(Struct, frozen=True, array_like=True, gc=False):
 
     @property
     def parsed(self) -> Name:
-        return parse_printed((self.name, self.given, self.family))
+        """The parsed name. A store may hold names that today's rules would take for no person."""
+        return parse_stored_name(self.name, self.given, self.family)
 
 
-def parse_printed(printed: Printed) -> Name:
-    """The parsed name. A store may hold names that today's rules would take for no person."""
-    return parse_name(*printed) or parse_stored_name(*printed)
+def parse_all(printed: Iterable[Printed]) -> Iterator[Name]:
+    return starmap(parse_stored_name, printed)
 
 
 def names_of(mentions: Iterable[Mention]) -> set[Name]:
     """The distinct parsed names, at less cost than asking each mention for its own."""
-    return set(map(parse_printed, set(map(printed_name, mentions))))
+    return set(parse_all(set(map(printed_name, mentions))))
 
 
 def status_of(mention: Mention) -> Status:

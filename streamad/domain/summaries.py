@@ -13,7 +13,7 @@ from zlib import crc32
 from msgspec import Struct
 
 from streamad.domain.constraints import Constraints
-from streamad.domain.mentions import Mention, Printed, parse_printed, printed_name
+from streamad.domain.mentions import Mention, Printed, parse_all, printed_name
 from streamad.domain.packed_evidence import (
     FIELD_SHIFT,
     Field,
@@ -74,9 +74,9 @@ class Summary(Struct, frozen=True, array_like=True, gc=False):
     ) -> "Summary":
         """``revisions`` and ``evidence`` are needed only for the records of ``sample_among``."""
         sample = sample_among(mentions)
-        printed = set(map(printed_name, mentions))
+        printed = sorted(set(map(printed_name, mentions)))
         aliases = Constraints.of(mentions, ()).aliases if len(printed) > 1 else ()
-        spelt = {parse_printed(each): each for each in sorted(printed)} if aliases else {}
+        spelt = dict(zip(parse_all(printed), printed, strict=True)) if aliases else {}
         return cls(
             len(mentions),
             tuple(sorted({printed_name(m) for m in mentions if not m.pinned})),
@@ -107,12 +107,12 @@ class Summary(Struct, frozen=True, array_like=True, gc=False):
     def constraints(self, author: str) -> Constraints:
         """The author's constraints, without its slots."""
         return Constraints(
-            frozenset(map(parse_printed, self.names)),
+            frozenset(parse_all(self.names)),
             fixed_author=author if self.pinned_names else None,
             authors=frozenset((author,)),
             barred=frozenset(self.barred),
-            pinned_names=frozenset(map(parse_printed, self.pinned_names)),
-            aliases=frozenset([frozenset(map(parse_printed, pair)) for pair in self.aliases]),
+            pinned_names=frozenset(parse_all(self.pinned_names)),
+            aliases=frozenset([frozenset(parse_all(pair)) for pair in self.aliases]),
         )
 
 

@@ -8,6 +8,7 @@ from streamad.domain.blocks import Outline
 
 # Measured sizes of the Python objects.
 _BLOCK_BYTES, _AUTHOR_BYTES, _ENTRY_BYTES = 1300, 330, 950
+# Estimates, for an outline.
 _SUMMARY_BYTES, _SUMMARISED_MENTION_BYTES = 900, 220
 
 

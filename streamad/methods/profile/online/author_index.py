@@ -19,7 +19,7 @@ _SHORTLIST = 6
 _NO_GIVEN_NAME, _EVERYONE = "?", "*"
 # Measured sizes of the Python objects, for the bound of the block cache.
 _BYTES_PER_BLOCK, _BYTES_PER_AUTHOR, _BYTES_PER_MENTION = 1500, 1800, 550
-_BYTES_PER_READ_MENTION = 1100
+_BYTES_PER_READ_MENTION = 1100  # An estimate.
 
 
 class AuthorIndex:
@@ -50,10 +50,10 @@ class AuthorIndex:
         for author in changed:
             index._refresh(author, block)
         block.changed.clear()
-        index.weigh(block)
+        index._weigh(block)
         return index
 
-    def weigh(self, block: Block) -> None:
+    def _weigh(self, block: Block) -> None:
         """Tell the block how much memory its index takes."""
         block.cache_bytes = (
             _BYTES_PER_BLOCK
@@ -68,7 +68,7 @@ class AuthorIndex:
         before = sum(map(_mentions_read, authors))
         read_samples(outline, authors)
         self._read += sum(map(_mentions_read, authors)) - before
-        self.weigh(outline)
+        self._weigh(outline)
 
     def by_name(self, name: Name) -> list[CachedAuthor] | None:
         """All authors that the name fits, or None if so many that it takes a ``search``."""
