@@ -3,13 +3,14 @@
 from dataclasses import dataclass, field, replace
 from functools import cached_property, lru_cache
 from math import log, log1p
-from typing import NamedTuple, TypeAlias
+from typing import TypeAlias
 
 import msgspec
 import numpy as np
 from numpy.typing import NDArray
 
-from streamad.model.names import NAME_GROWTH, LocalNames, NameCounts
+from streamad.domain.packed_evidence import FIELD_SHIFT, Field
+from streamad.model.names import LocalNames, NameCounts
 from streamad.model.scholarly_words import scholarly_pairs, scholarly_tokens
 from streamad.names import Name
 
@@ -30,60 +31,40 @@ _FREQUENT_LEVEL = 11
 _TABLE_BITS = 24
 _RARITY = np.append(np.linspace(1, 0.06, LEVELS), 0).astype(np.float32)
 _COMMON_NAME = 1.0
-
-
-class Scale(NamedTuple):
-    """How many records, people and unrelated groups a collection has."""
-
-    records: float
-    people: float
-    groups: float
-
-
 _FEW_RECORDS = 20
-_CAUTIOUS = Scale(200, 100_000, 10)
 
 
 @dataclass(frozen=True, eq=False)
 class CollectionCounts:
-    """What was counted in a sample of a collection. The default is a collection not yet counted."""
+    """How common tokens and names are in a sample of a collection. The default is no sample.
+
+    It holds nothing about the collection's size or kind, so that neither can sway a decision.
+    """
 
     tokens: Tokens = field(default_factory=lambda: np.zeros(0, np.uint32))
     levels: NDArray[np.uint8] = field(default_factory=lambda: np.zeros(0, np.uint8))
     names: Tokens = field(default_factory=lambda: np.zeros((0, 2), np.uint32))
     """The two keys of each distinct name."""
     records: int = 0
-    share: float = 1.0
-    """The share of the collection that those records are."""
-    groups: float = 1.0
-    """How many unrelated groups of equal size would be as diverse as the collection is."""
 
     @property
     def is_too_small(self) -> bool:
-        """Whether there are too few records to show what kind of collection this is."""
+        """Whether there are too few records to show which words are on all of them."""
         return self.records < _FEW_RECORDS
-
-    @property
-    def scale(self) -> Scale:
-        """The collection's size. A handful of records are taken to come from a wide field."""
-        if self.is_too_small:
-            return _CAUTIOUS
-        people = len(self.names) / self.share**NAME_GROWTH
-        return Scale(self.records / self.share, people, self.groups)
 
     def encode(self) -> bytes:
         arrays = self.tokens.astype("<u4"), self.levels, self.names.astype("<u4")
-        figures = self.records, self.share, self.groups
-        return msgspec.msgpack.encode([*(array.tobytes() for array in arrays), *figures])
+        return msgspec.msgpack.encode([*(array.tobytes() for array in arrays), self.records])
 
     @classmethod
     def decode(cls, encoded: bytes) -> "CollectionCounts":
         """The counts that ``encode`` gave; none for empty bytes."""
         if not encoded:
             return cls()
-        tokens, levels, names, *figures = msgspec.msgpack.decode(encoded)
+        # Earlier releases stored further figures after these.
+        tokens, levels, names, records, *_ = msgspec.msgpack.decode(encoded)
         pairs = np.frombuffer(names, "<u4").reshape(-1, 2)
-        return cls(np.frombuffer(tokens, "<u4"), np.frombuffer(levels, np.uint8), pairs, *figures)
+        return cls(np.frombuffer(tokens, "<u4"), np.frombuffer(levels, np.uint8), pairs, records)
 
 
 @dataclass(frozen=True, eq=False)
@@ -104,25 +85,22 @@ class Background:
 
     def rarity(self, tokens: Tokens) -> NDArray[np.float32]:
         """An inverse document frequency, from 1 for an unseen token to 0 for an ignored one."""
-        return _RARITY.take(self._table.take(table_slots(tokens)))
+        return _RARITY.take(self._levels_of(tokens))
 
     def is_ignored(self, tokens: Tokens) -> NDArray[np.bool_]:
-        ignored: NDArray[np.bool_] = self._table.take(table_slots(tokens)) == IGNORED
+        ignored: NDArray[np.bool_] = self._levels_of(tokens) == IGNORED
         return ignored
 
     def is_discounted(self, tokens: Tokens) -> NDArray[np.bool_]:
         """Whether each token weighs far less in this collection than it would elsewhere."""
-        levels = self._table.take(table_slots(tokens))
-        elsewhere = self.within(CollectionCounts(records=_FEW_RECORDS))._table.take(
-            table_slots(tokens)
-        )
+        levels = self._levels_of(tokens)
+        elsewhere = self.within(CollectionCounts(records=_FEW_RECORDS))._levels_of(tokens)
         found: NDArray[np.bool_] = (levels == IGNORED) | (levels >= np.maximum(elsewhere + 4, 12))
         return found
 
     @cached_property
     def names(self) -> LocalNames:
-        counts = self.collection
-        return LocalNames(self.world_names, counts.names, counts.share, counts.scale.people)
+        return LocalNames(self.world_names, self.collection.names)
 
     def namesakes(self, name: Name) -> float:
         """The logarithm of how many people in the world would be expected to have this name."""
@@ -131,6 +109,13 @@ class Background:
     def is_common(self, name: Name) -> bool:
         """Whether two people on one paper could well both have this name."""
         return self.namesakes(name) >= _COMMON_NAME
+
+    def _levels_of(self, tokens: Tokens) -> NDArray[np.uint8]:
+        levels = self._table.take(table_slots(tokens))
+        if not self.collection.records:
+            # Only the collection can say how large a repository is. It may hold every record.
+            levels[tokens >> FIELD_SHIFT == Field.REPOSITORY] = IGNORED
+        return levels
 
     @cached_property
     def _table(self) -> NDArray[np.uint8]:

@@ -92,21 +92,22 @@ class Sample:
         tokens, token, row = self._occurrences
         weight = np.bincount(self._team)[self._team] ** -0.5
         teams = _distinct_per(token, self._team[row], len(tokens))
-        frequency = np.bincount(token, weight[row]) / weight.sum()
-        frequency *= np.maximum(1 - _LEAST_TEAMS / teams, 0)
+        share = np.bincount(token, weight[row]) / weight.sum()
+        frequency = share * np.maximum(1 - _LEAST_TEAMS / teams, 0)
         confidence = float(np.clip((self._groups - _ONE_GROUP) / (_MANY_GROUPS - _ONE_GROUP), 0, 1))
         levels = np.rint(level_share(frequency) * confidence * (LEVELS - 1)).astype(np.uint8)
         is_name = tokens >> FIELD_SHIFT <= Field.COAUTHOR_NAME
         if confidence == 1:
             levels[((frequency >= COMMONEST) | self._stamped(weight)) & ~is_name] = IGNORED
         levels[is_name] = 0
+        # A repository counts however few teams it has: the model has no figure to fall back on.
+        is_repository = tokens >> FIELD_SHIFT == Field.REPOSITORY
+        levels[is_repository] = repository_levels(share[is_repository])
         coauthors, bearers = self._bearers()
         tokens = np.append(tokens, coauthors)
         levels = np.append(levels, np.rint(bearers_share(bearers) * (LEVELS - 1)).astype(np.uint8))
         names = np.unique(self._names).view("<u4").reshape(-1, 2)
-        return CollectionCounts(
-            tokens[levels > 0], levels[levels > 0], names, self._size, self._share, self._groups
-        )
+        return CollectionCounts(tokens[levels > 0], levels[levels > 0], names, self._size)
 
     def shift(self, world: Background, old: CollectionCounts, new: CollectionCounts) -> float:
         """How far new counts move the evidence: the mean squared change in the worst field."""
@@ -166,6 +167,12 @@ class Sample:
             teams = _distinct_per(pair, self._team[row[uses]], len(pairs))
             found[pairs[frequent & (teams >= _STAMPED_TEAMS)] & 0xFFFFFFFF] = True
         return found
+
+
+def repository_levels(shares: NDArray[np.float64]) -> NDArray[np.uint8]:
+    """The levels of repositories that hold these shares of a collection's records."""
+    levels = np.rint(level_share(shares) * (LEVELS - 1))
+    return np.where(shares < COMMONEST, levels, IGNORED).astype(np.uint8)
 
 
 def sample_records(

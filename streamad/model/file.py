@@ -16,10 +16,11 @@ from streamad.domain.packed_evidence import FEATURE_VERSION
 from streamad.errors import UsageError
 from streamad.model.background import Background
 from streamad.model.names import NameCounts
+from streamad.model.retired import without_retired_features
 from streamad.model.scorer import Scorer
 
-FORMAT_VERSION = 2
-"""Format 2 adds the regions of names. Format 1, and any earlier feature version, still load."""
+FORMAT_VERSION = 3
+"""Format 2 adds the regions of names, and 3 several networks. All earlier versions still load."""
 _VERSIONS = (FORMAT_VERSION, FEATURE_VERSION)
 SHIPPED = Path(__file__).with_name("shipped.npz")
 
@@ -106,7 +107,7 @@ def _from_arrays(arrays: dict[str, NDArray[Any]]) -> Model:
     )
     depth = sum(name.startswith("weights_") for name in arrays)
     layers = tuple((arrays[f"weights_{i}"], arrays[f"biases_{i}"]) for i in range(depth))
-    scorer = Scorer(tuple(arrays["features"].tolist()), layers)
+    scorer = without_retired_features(Scorer(tuple(arrays["features"].tolist()), layers))
     if not np.isfinite(scorer.log_odds(np.ones((1, len(scorer.features)), np.float32))).all():
         raise ValueError("the weights are not finite")
     return Model(background, scorer)

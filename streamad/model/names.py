@@ -16,9 +16,7 @@ from numpy.typing import NDArray
 from streamad.model.scorer import Floats
 from streamad.names import Name
 
-COMMONNESS_FEATURES = ("family", "given", "namesakes", "regional", "local", "local_family")
-NAME_GROWTH = 0.75
-"""The number of distinct names grows as about this power of the number of records."""
+COMMONNESS_FEATURES = ("family", "given", "namesakes", "regional")
 REGION_STEPS = 15
 """A name's share in a region is stored in this many steps."""
 
@@ -28,6 +26,10 @@ _ONE_NAMESAKE = 2000
 _REGION_PRIOR = 0.7
 # Some people have a surname of one region and a given name of another.
 _MIXED = 0.03
+# A sample with fewer names is taken to have this many, so that a short list makes no name common.
+_LEAST_NAMES = 2000
+# A name's share of the sample is turned into its bearers among this many people.
+_PEOPLE = 100_000
 
 
 @dataclass(frozen=True, eq=False)
@@ -101,42 +103,21 @@ class LocalNames:
 
     world: NameCounts
     pairs: NDArray[np.uint32]
-    share: float
-    people: float
 
     def describe(self, names: Sequence[Name]) -> Floats:
         """A row of ``COMMONNESS_FEATURES`` for each name, all of them logarithms.
 
-        ``namesakes`` is how many people the two counts alone would expect, ``regional`` how many
-        once the regions are allowed for, and ``local`` how many in this collection.
+        ``namesakes`` is how many people the two counts alone would expect. ``regional`` is how many
+        once the regions are allowed for, or more if the name's parts are frequent in the sample.
         """
         keys = np.array(list(map(name_keys, names)), np.uint32).reshape(-1, 2)
-        counts, regions = self.world.look_up(keys)
-        together = self.world.together(regions)
-        product = (counts[:, 0] + 0.5) * (counts[:, 1] + 0.5) / self.world.total
-        by_region = product / self.world.total * (together @ (self._mix / self.world.world_mix))
+        counts, _ = self.world.look_up(keys)
         # The name itself is likely to be in the sample, and is no namesake of its own.
         partners = np.maximum(self._partners(keys) - 1, 0)
-        by_sample = partners[:, 0] * partners[:, 1] / max(len(self.pairs), 2000) ** 2
-        return np.column_stack(
-            [
-                np.log1p(counts),
-                _namesakes(counts),
-                np.log(np.maximum(product * together.sum(axis=1), by_sample * 1e5) + 0.001),
-                np.log(np.maximum(by_region, by_sample) * self.people + 0.0001),
-                np.log1p(partners[:, 0] / self.share**NAME_GROWTH),
-            ]
-        ).astype(np.float32)
-
-    @cached_property
-    def _mix(self) -> Floats:
-        """Each region's share of the collection's names."""
-        _, regions = self.world.look_up(self.pairs[:: len(self.pairs) // 2000 + 1])
-        together = self.world.together(regions)
-        totals = (together / together.sum(axis=1, keepdims=True)).sum(axis=0)
-        totals += 20 * self.world.world_mix
-        mix: Floats = totals / totals.sum()
-        return mix
+        share = partners.prod(axis=1) / max(len(self.pairs), _LEAST_NAMES) ** 2
+        regional = np.maximum(self.world.bearers(keys), share * _PEOPLE)
+        columns = [np.log1p(counts), _namesakes(counts), np.log(regional + 0.001)]
+        return np.column_stack(columns).astype(np.float32)
 
     @cached_property
     def _sorted_keys(self) -> NDArray[np.uint32]:

@@ -2,7 +2,7 @@
 
 import dataclasses
 from collections import Counter
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Container, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 
 from msgspec.structs import replace
@@ -21,6 +21,7 @@ from streamad.evidence.extraction import persons
 from streamad.model import Model
 from streamad.model.background import CollectionCounts
 from streamad.model.collection import Sample, sample_records
+from streamad.records import Record
 from streamad.training.corpus import Corpus
 
 _NOT_COUNTED = CollectionCounts()
@@ -31,7 +32,8 @@ class Case:
     """One block to cluster. ``people`` has a person for some of the ``mentions``.
 
     Each ``source`` gets its own weight. ``counts`` are those of the collection that the block is
-    in, made from ``sample``.
+    in, made from ``sample``. ``neighbours`` is the block that the other corpora have under this
+    name, with the counts of all corpora together. ``institutions`` has those that are known.
     """
 
     source: str
@@ -41,17 +43,49 @@ class Case:
     people: dict[Key, str]
     counts: CollectionCounts = _NOT_COUNTED
     sample: Sample | None = None
+    neighbours: "Case | None" = None
+    institutions: Mapping[Key, str] = dataclasses.field(default_factory=dict)
 
 
 def read_cases(corpus: Corpus, model: Model) -> list[Case]:
     """A case for each block with two known mentions, and for each labelled pair."""
+    sample = read_sample(corpus.records, model)
+    counts = sample.count()
+    cases = _cases(corpus, model)
+    institutions = {key: corpus.institution(key) for case in cases for key in case.people}
+    return [
+        dataclasses.replace(case, counts=counts, sample=sample, institutions=institutions)
+        for case in cases
+    ]
+
+
+def read_blocks(
+    records: Iterable[Record], focuses: Container[str | None], model: Model
+) -> tuple[dict[str, list[Mention]], dict[str, bytes]]:
+    """The mentions under each of these focus names, and the evidence of their records."""
+    wanted = [
+        record
+        for record in records
+        if any(name.focus in focuses for name in persons(record).values())
+    ]
+    blocks: dict[str, list[Mention]] = {}
+    evidence = {}
+    readings = extract_evidence(wanted, model.background.is_common)
+    for record, reading in zip(wanted, readings, strict=True):
+        evidence[record.id] = reading.packed
+        for mention in reading.mentions:
+            if (focus := mention.parsed.focus) in focuses:
+                blocks.setdefault(focus, []).append(mention)
+    return blocks, evidence
+
+
+def read_sample(records: Mapping[str, Record], model: Model) -> Sample:
+    """The sample that a store of these records would have."""
 
     def extract(record_ids: Sequence[str]) -> list[RecordEvidence]:
-        return extract_evidence([corpus.records[i] for i in record_ids], model.background.is_common)
+        return extract_evidence([records[i] for i in record_ids], model.background.is_common)
 
-    sample = sample_records(corpus.records, extract)
-    counts = sample.count()
-    return [dataclasses.replace(c, counts=counts, sample=sample) for c in _cases(corpus, model)]
+    return sample_records(records, extract)
 
 
 def _cases(corpus: Corpus, model: Model) -> list[Case]:
@@ -61,20 +95,7 @@ def _cases(corpus: Corpus, model: Model) -> list[Case]:
     if not corpus.pairs:
         focuses |= _identified(corpus)
     focuses.discard(None)
-    records = [
-        record
-        for record in corpus.records.values()
-        if any(name.focus in focuses for name in persons(record).values())
-    ]
-    blocks: dict[str, list[Mention]] = {}
-    evidence = {}
-    for record, reading in zip(
-        records, extract_evidence(records, model.background.is_common), strict=True
-    ):
-        evidence[record.id] = reading.packed
-        for mention in reading.mentions:
-            if (focus := mention.parsed.focus) in focuses:
-                blocks.setdefault(focus, []).append(mention)
+    blocks, evidence = read_blocks(corpus.records.values(), focuses, model)
     if corpus.pairs:
         return list(_pair_cases(corpus, blocks, evidence))
     cases = []

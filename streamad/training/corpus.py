@@ -1,6 +1,7 @@
 """Records with what is known of who wrote them."""
 
 import csv
+import re
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -15,6 +16,8 @@ from streamad.records.parsing import parse_incoming
 
 _LABEL_COLUMNS = ("record_id", "position", "person")
 _PAIR_COLUMNS = ("record_id_1", "position_1", "record_id_2", "position_2", "same")
+# The part of an address that names its institution, the surest sign first.
+_INSTITUTION_WORDS = ("univ", "institu|observator|academ|college|hospital|cent[er]|laborator", "")
 
 
 @dataclass(frozen=True)
@@ -34,6 +37,13 @@ class Corpus:
         slot = record.authors[key[1]]
         name = None if slot.organisation else parse_name(slot.name, slot.given, slot.family)
         return name.focus if name else None
+
+    def institution(self, key: Key) -> str:
+        """The institution in the mention's first affiliation, in lower case; or empty."""
+        affiliations = self.records[key[0]].authors[key[1]].affiliations
+        parts = re.split("[,;(]", affiliations[0].lower()) if affiliations else [""]
+        named = (part for words in _INSTITUTION_WORDS for part in parts if re.search(words, part))
+        return " ".join(re.findall(r"\w{4,}", next(named)))
 
 
 def fold_of(focus: str, folds: int) -> int:

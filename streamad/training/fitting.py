@@ -10,18 +10,21 @@ import numpy as np
 from streamad.errors import StreamadError
 from streamad.methods.profile.kernel.features import FEATURES
 from streamad.model import Model, load_model
+from streamad.model.scorer import average_of
 from streamad.training.cases import Case, read_cases
 from streamad.training.corpus import Corpus
 from streamad.training.counting import Tally, count_background, tally
 from streamad.training.examples import Examples, collect
 from streamad.training.invented import INVENTED, STRANGERS
 from streamad.training.lessons import lesson
-from streamad.training.network import first_guess, fit_scorer
+from streamad.training.mixing import with_neighbours
+from streamad.training.network import first_guess, fit_average, fit_scorer
 
 ENOUGH_LABELS = 2000
 """With fewer, the shipped model is adjusted, as a new one would be far worse."""
 
 _STEPS = (1500, 4000, 10_000, 14_000)
+_NETWORKS = 5
 _EXPLORE = -0.7
 # A missed merge also forgoes those that it would have led to, so it weighs this much more.
 _MISSED_MERGE = 0.15
@@ -42,7 +45,8 @@ def prepare(
     """Read the corpora. ``unlabelled`` and ``common_words`` only add to the background."""
     tallies = [tally(corpus) for corpus in (*corpora, *unlabelled)]
     shipped = load_model()  # Extraction only asks it which names are common.
-    cases = [case for corpus in corpora for case in read_cases(corpus, shipped)]
+    by_corpus = [read_cases(corpus, shipped) for corpus in corpora]
+    cases = with_neighbours(by_corpus, [*corpora, *unlabelled], shipped)
     return Material(tallies, cases, common_words)
 
 
@@ -74,8 +78,9 @@ def fit_material(
     shipped, random = load_model(), np.random.default_rng(seed)
     shipped = Model(shipped.background, shipped.scorer.reading(FEATURES))
     examples = _collect(cases, shipped, random, everything=True)
-    scorer = fit_scorer(examples, 50 + labels // 4, random, start=shipped.scorer)
-    return Model(shipped.background, scorer)
+    steps = 50 + labels // 4
+    nudged = [fit_scorer(examples, steps, random, start) for start in shipped.scorer.networks()]
+    return Model(shipped.background, average_of(nudged))
 
 
 def fit_cases(
@@ -84,11 +89,11 @@ def fit_cases(
     """Each pass clusters with the last pass's scorer, and fits a new one to what that met."""
     random, chooser = np.random.default_rng(seed), Random(seed)
     for number, steps in enumerate(_STEPS, 1):
-        examples = _collect(
-            lesson(cases, model.background, chooser, last=number == len(_STEPS)), model, random
-        )
+        last = number == len(_STEPS)
+        examples = _collect(lesson(cases, model.background, chooser, last=last), model, random)
         report(f"pass {number} of {len(_STEPS)}: {len(examples.same):,} pairs")
-        model = Model(model.background, fit_scorer(examples, steps, random))
+        scorer = fit_average(examples, steps, random, _NETWORKS if last else 1)
+        model = Model(model.background, scorer)
     return model
 
 

@@ -11,6 +11,8 @@ from streamad.model.background import Background, CollectionCounts
 from streamad.model.names import name_keys
 from streamad.training.cases import Case
 from streamad.training.invented import invented, strangers
+from streamad.training.mixing import padded
+from streamad.training.repositories import deposited
 from streamad.training.shapes import on_its_own
 from streamad.training.variants import crowded, degraded, prolific_namesakes
 
@@ -18,6 +20,8 @@ _MENTIONS = 20_000
 _INVENTED, _STRANGERS = 1000, 1000
 _AMBIGUOUS = 8
 _PROLIFIC, _OWN_LISTS = 15, 0.4
+_PADDED = 0.7
+_DUBLIN_CORE = 0.7
 _MOST_OTHERS = 8
 _GIVEN_NAMES_PER_OTHER = 300
 
@@ -54,6 +58,10 @@ def _variants(
 ) -> Iterator[Case]:
     yield degraded(case, random)
     yield from _own_lists(case, random)
+    if case.neighbours and random.random() < _PADDED:
+        yield padded(case, random)
+    if _has_institutions(case):
+        yield _harvested(case, random)
     if 2 * len(case.people) <= len(case.mentions) or len(case.mentions) == 2:
         yield degraded(case, random, initials=True)
         return
@@ -79,6 +87,18 @@ def _variants(
         count = 0
     if count < 2 or len(case.mentions) * random.random() > 8:
         yield degraded(crowded(case, others(count), random), random, initials=True)
+
+
+def _has_institutions(case: Case) -> bool:
+    known = sum(bool(case.institutions.get(key)) for key in case.people)
+    return 4 * known > len(case.people)
+
+
+def _harvested(case: Case, random: Random) -> Case:
+    """The case as repositories would give it: mostly in Dublin Core, which has few fields."""
+    without = ("affiliation", "venue") if random.random() < _DUBLIN_CORE else ()
+    initials = random.random() < 0.3
+    return deposited(degraded(case, random, initials=initials, without=without), random)
 
 
 def _own_lists(case: Case, random: Random) -> Iterator[Case]:

@@ -1,4 +1,4 @@
-"""Fits the scorer's network with Adam.
+"""Fits the scorer's networks with Adam.
 
 scikit-learn's networks take neither fractional targets nor constraints on signs. The signs make the
 score monotone: every path from a measure of shared evidence to the output is positive, so sharing
@@ -10,13 +10,14 @@ from itertools import pairwise
 import numpy as np
 
 from streamad.methods.profile.kernel.features import FEATURES, SHARED
-from streamad.model.scorer import Floats, Scorer, probability
+from streamad.model.scorer import Floats, Scorer, average_of, probability
 from streamad.training.examples import Examples
 
 _WIDTHS = (len(FEATURES), 64, 32, 1)
 _BATCH = 256
 _RATE, _TUNING_RATE = 4e-3, 1e-4
 _DECAY = 1.0
+_EMPHASIS_SHAPE = 2.0
 # Features of the name and its block are blurred, or the network would learn names by heart.
 _OF_THE_NAME = (
     ".kins",
@@ -27,18 +28,29 @@ _OF_THE_NAME = (
     ".given_parts",
     ".namesakes",
     ".regional",
-    ".local",
-    ".local_family",
-    ".prominence",
-    ".groups",
 )
 _NOISE = np.array([0.3 if name.endswith(_OF_THE_NAME) else 0.05 for name in FEATURES], np.float32)
+
+
+def fit_average(
+    examples: Examples, steps: int, random: np.random.Generator, networks: int
+) -> Scorer:
+    """The average of several networks. Each has its own start, and weighs the cases differently.
+
+    One fit may owe much to its start and to a few large blocks. An average owes little to either.
+    """
+    fits = []
+    for _ in range(networks):
+        emphasis = random.gamma(_EMPHASIS_SHAPE, size=examples.case.max() + 1).astype(np.float32)
+        reweighted = examples._replace(weight=examples.weight * emphasis[examples.case])
+        fits.append(fit_scorer(reweighted, steps, random))
+    return average_of(fits)
 
 
 def fit_scorer(
     examples: Examples, steps: int, random: np.random.Generator, start: Scorer | None = None
 ) -> Scorer:
-    """Examples are drawn by weight. With ``start``, that scorer is only nudged."""
+    """One network. Examples are drawn by weight. With ``start``, that one is only nudged."""
     signs = _signs()
     if start:
         mean, scale = np.zeros(len(FEATURES), np.float32), np.ones(len(FEATURES), np.float32)

@@ -31,13 +31,19 @@ _PROLIFIC, _CAREER, _TOGETHER, _HOSTS = 40, 400, 7, 16
 _LOSSES = {"abstract": 0.5, "affiliation": 0.5, "year": 0.35, "venue": 0.1}
 
 
-def degraded(case: Case, random: Random, *, initials: bool = False) -> Case:
-    """The case as a poorer source would give it: fewer papers, lost fields, names as initials."""
+def degraded(
+    case: Case, random: Random, *, initials: bool = False, without: Collection[str] = ()
+) -> Case:
+    """The case as a poorer source would give it: fewer papers, lost fields, names as initials.
+
+    Every record loses the fields named in ``without``.
+    """
     share = min(random.choice((1, 1, 0.5, 0.25, 0.1)), _LARGEST / len(case.mentions))
     rates = {
         loss: random.choice((1, 1, 0.5)) if random.random() < chance else 0
         for loss, chance in _LOSSES.items()
     }
+    rates |= dict.fromkeys(without, 1)
     rates["initials"] = random.choice((1, 1, 1, 0.5)) if initials else 0
     coauthors_too = random.random() < 0.7
     mentions, evidence = [], {}

@@ -26,7 +26,7 @@ _FIELD_WEIGHTS = {
     Field.AFFILIATION: 1,
     Field.KEYWORD: 0.5,
     Field.REFERENCE: 2,
-    Field.REPOSITORY: 0.01,
+    Field.REPOSITORY: 0.3,
 }
 _STRENGTH = np.sqrt(np.array([_FIELD_WEIGHTS[field] for field in Field], np.float32))
 

@@ -14,7 +14,7 @@ from streamad.methods.profile.kernel.arrays import Flags, Ints
 from streamad.methods.profile.kernel.name_table import NAME_FEATURES, NameTable
 from streamad.methods.profile.kernel.profiles import Profiles, read_profiles
 from streamad.methods.profile.kernel.seeds import Seed
-from streamad.model.background import Background, CollectionCounts
+from streamad.model.background import Background
 from streamad.model.scorer import Floats
 from streamad.names import parse_name
 
@@ -53,7 +53,6 @@ class Clusters:
     previous: Ints
     """A number for the author that the cluster had, or -1."""
     constraints: list[Constraints]
-    collection: CollectionCounts
 
     def __len__(self) -> int:
         return len(self.lead)
@@ -130,7 +129,6 @@ def build_clusters(
         np.array([seed.size for seed in seeds], np.float32),
         np.array([authors.setdefault(seed.previous, len(authors)) for seed in seeds], np.int64),
         [seed.constraints for seed in seeds],
-        background.collection,
     )
     return clusters, rows
 

@@ -1,4 +1,8 @@
-"""The features of a pair of clusters. Deciding, training and explaining all come through here."""
+"""The features of a pair of clusters. Deciding, training and explaining all come through here.
+
+A feature describes the two clusters, their block, or how common a word or a name is. None describes
+the collection: a scorer would learn from its size which kind of data set it is in.
+"""
 
 from collections.abc import Iterator
 
@@ -35,7 +39,6 @@ _SIDE = (
     "kin_mentions",
     "kin_clusters",
     "authors",
-    "prominence",
     "first_author",
     "last_author",
     "years",
@@ -50,7 +53,6 @@ FEATURES = (
     *(f"{side}.{feature}" for side in ("small", "large") for feature in _SIDE),
     *(f"name.{feature}" for feature in AGREEMENT_FEATURES),
     "block.kins",
-    "collection.groups",
     "place.first",
     "place.last",
     "place.authors",
@@ -63,8 +65,8 @@ SHARED = len(_MEASURES) * FIELDS + 1
 
 _CHUNK = 8192
 # Beyond these, more of the same says nothing new, and would leave the range seen in training.
-_MAX_SIZE, _MAX_FORM_COUNT, _MAX_YEARS = 300, 400, 50
-_MAX_GROUPS, _LEAST_PROMINENCE = 500, 1e-4
+_MAX_SIZE, _MAX_FORM_COUNT = 300, 400
+MAX_YEARS = 50
 
 
 def pair_features(clusters: Clusters, a: Ints, b: Ints, agreement: Floats) -> Iterator[Floats]:
@@ -104,15 +106,10 @@ def pair_features(clusters: Clusters, a: Ints, b: Ints, agreement: Floats) -> It
                 np.stack(
                     [
                         forms[small],
-                        np.full(
-                            len(small),
-                            np.log(min(clusters.collection.scale.groups, _MAX_GROUPS)),
-                            np.float32,
-                        ),
                         *abs(places[small] - places[large]).T,
                         known,
-                        known * np.log1p(np.clip(gap, 0, _MAX_YEARS)),
-                        known * np.log1p(np.minimum(abs(year[small] - year[large]), _MAX_YEARS)),
+                        known * np.log1p(np.clip(gap, 0, MAX_YEARS)),
+                        known * np.log1p(np.minimum(abs(year[small] - year[large]), MAX_YEARS)),
                     ],
                     axis=1,
                 ),
@@ -172,9 +169,8 @@ def _sides(clusters: Clusters) -> Floats:
             np.log(mentions / excess),
             np.log(np.maximum(rivals / excess, 1)),
             np.minimum(totals[:, columns.LOG_AUTHORS] / sampled, 6),
-            np.log(np.clip(mentions / clusters.collection.scale.records, _LEAST_PROMINENCE, 1)),
             totals[:, [columns.FIRST, columns.LAST]] / sampled[:, None],
-            np.log1p(np.clip(-clusters.profiles.span.sum(axis=1), 0, _MAX_YEARS)),
+            np.log1p(np.clip(-clusters.profiles.span.sum(axis=1), 0, MAX_YEARS)),
             np.log1p(totals[:, columns.TOKENS][:, _LISTED] / sampled[:, None]),
             np.sqrt(coherence) * (present > 1),
             clusters.name_table.features[clusters.lead],
