@@ -7,7 +7,6 @@ its author, so that its papers cannot vouch for each other.
 import heapq
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
-from itertools import combinations
 from typing import NamedTuple, TypeAlias
 
 import numpy as np
@@ -21,8 +20,8 @@ from streamad.domain.constraints import Constraints
 from streamad.domain.mentions import Key
 from streamad.domain.packed_evidence import Field
 from streamad.methods.profile.doubts import doubted_identifiers
-from streamad.methods.profile.kernel.arrays import Ints, distinct
-from streamad.methods.profile.kernel.candidates import candidate_pairs
+from streamad.methods.profile.kernel.arrays import Ints
+from streamad.methods.profile.kernel.candidates import among_largest, candidate_pairs
 from streamad.methods.profile.kernel.clusters import BlockInput, Clusters, build_clusters
 from streamad.methods.profile.kernel.merging import merge_clusters
 from streamad.methods.profile.kernel.scoring import different_orcids, evidence_odds
@@ -103,38 +102,16 @@ def _seeds(blocks: Sequence[Block], lookup: RecordLookup) -> list[BlockInput]:
 
 def _regrouped(seeds: Clusters, label: Ints) -> tuple[Clusters, Ints]:
     """The seeds added up by label, and each label's row. Seeds with the label -1 are left out."""
-    kept = np.flatnonzero(label >= 0)
-    fullest = np.full(label.max() + 1, np.iinfo(np.int64).max)
-    rank = seeds.name_table.rank[seeds.lead].astype(np.int64)
-    np.minimum.at(fullest, label[kept], (rank << 32 | seeds.lead)[kept])
-    used = distinct(label[kept])
-    used = used[np.argsort(fullest[used] & 0xFFFFFFFF, kind="stable")]
-    row_of_label = np.full(len(fullest) + 1, -1)
-    row_of_label[used] = np.arange(len(used))
-    parent = row_of_label[label]
-    clusters = replace(
-        seeds,
-        profiles=seeds.profiles.merged(parent),
-        lead=fullest[used] & 0xFFFFFFFF,
-        size=np.bincount(parent[kept], seeds.size[kept]).astype(np.float32),
-        previous=np.full(len(used), -1),
-        constraints=[Constraints()] * len(used),
-    )
-    return clusters, row_of_label[:-1]
+    clusters, labels = seeds.regrouped(label)
+    row_of_label = np.full(label.max() + 1, -1)
+    row_of_label[labels] = np.arange(len(labels))
+    return clusters, row_of_label
 
 
 def _merges(seeds: Clusters, author_of: Ints, scorer: Scorer) -> Iterator[tuple[int, int, float]]:
     authors, row_of_author = _regrouped(seeds, author_of)
-    pairs = set(zip(*(side.tolist() for side in candidate_pairs(authors)), strict=True))
-    largest: dict[int, list[int]] = {}
-    subblock = authors.name_table.subblock[authors.lead].tolist()
-    for row in np.argsort(-authors.size, kind="stable").tolist():
-        if authors.size[row] > 1 and len(rows := largest.setdefault(subblock[row], [])) < _LARGEST:
-            rows.append(row)
-    pairs.update(pair for rows in largest.values() for pair in combinations(sorted(rows), 2))
-    if not pairs:
-        return
-    a, b = np.array(sorted(pairs)).T
+    largest = among_largest(authors, authors.name_table.subblock[authors.lead], _LARGEST)
+    a, b = candidate_pairs(authors, largest)
     odds, author = evidence_odds(authors, a, b, scorer), np.argsort(row_of_author)
     constraints = [Constraints()] * len(authors)
     for own, index in set(zip(seeds.constraints, author_of.tolist(), strict=True)):

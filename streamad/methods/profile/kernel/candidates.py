@@ -4,7 +4,14 @@ import numpy as np
 from scipy.sparse import csc_array, csr_array
 
 from streamad.domain.packed_evidence import Field
-from streamad.methods.profile.kernel.arrays import Flags, Ints, distinct, place_in_run, run_starts
+from streamad.methods.profile.kernel.arrays import (
+    Flags,
+    Ints,
+    distinct,
+    place_in_run,
+    ranges,
+    run_starts,
+)
 from streamad.methods.profile.kernel.clusters import Clusters
 from streamad.methods.profile.kernel.profiles import FIELDS
 from streamad.model.scorer import Floats
@@ -31,12 +38,22 @@ _FIELD_WEIGHTS = {
 _STRENGTH = np.sqrt(np.array([_FIELD_WEIGHTS[field] for field in Field], np.float32))
 
 
-def candidate_pairs(clusters: Clusters) -> tuple[Ints, Ints]:
+def candidate_pairs(clusters: Clusters, *further: tuple[Ints, Ints]) -> tuple[Ints, Ints]:
     """Each cluster with those most like it, and with the largest of its name. Each pair once."""
-    found = [*_nearest(clusters), *_largest(clusters), *_with_many_named(clusters)]
+    found = [*_nearest(clusters), *_largest(clusters), *_with_many_named(clusters), *further]
     a, b = (np.concatenate(side).astype(np.int64) for side in zip(*found, strict=True))
     codes = distinct((np.minimum(a, b) << 32 | np.maximum(a, b))[a != b])
     return codes >> 32, codes & 0xFFFFFFFF
+
+
+def among_largest(clusters: Clusters, label: Ints, count: int) -> tuple[Ints, Ints]:
+    """All pairs among the ``count`` largest clusters of each label. A lone mention is left out."""
+    rows = np.lexsort((-clusters.size, label))
+    rows = rows[clusters.size[rows] > 1]
+    places = place_in_run(run_starts(label[rows]))
+    rows, places = rows[places < count], places[places < count]
+    # Each row pairs with those before it in its run.
+    return np.repeat(rows, places), rows[ranges(np.arange(len(rows)) - places, places)]
 
 
 def _nearest(clusters: Clusters) -> list[tuple[Ints, Ints]]:

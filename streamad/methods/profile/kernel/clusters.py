@@ -1,7 +1,7 @@
 """The clusters of a batch of blocks, held as arrays so that all are scored at once."""
 
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property, lru_cache
 from itertools import chain
 from typing import TypeAlias
@@ -10,7 +10,7 @@ import numpy as np
 
 from streamad.domain.constraints import Constraints
 from streamad.evidence.tokens import name_tokens
-from streamad.methods.profile.kernel.arrays import Flags, Ints
+from streamad.methods.profile.kernel.arrays import Flags, Ints, run_starts
 from streamad.methods.profile.kernel.name_table import NAME_FEATURES, NameTable
 from streamad.methods.profile.kernel.profiles import Profiles, read_profiles
 from streamad.methods.profile.kernel.seeds import Seed
@@ -88,6 +88,30 @@ class Clusters:
             lead_a = np.where(self.many_named[a], lead_b, lead_a)
             lead_b = np.where(self.many_named[b], lead_a, lead_b)
         return self.name_table.agree(lead_a, lead_b)
+
+    def regrouped(self, label: Ints, rank: Ints | None = None) -> tuple["Clusters", Ints]:
+        """The rows added up by label, and each new row's label. The label -1 leaves a row out.
+
+        The row of lowest ``rank`` gives the lead name; by default that is the fullest. The new rows
+        have no previous author and no constraints.
+        """
+        rank = self.name_table.rank[self.lead] if rank is None else rank
+        kept = np.flatnonzero(label >= 0)
+        ordered = kept[np.lexsort((self.lead[kept], rank[kept], label[kept]))]
+        leaders = ordered[run_starts(label[ordered])]
+        leaders = leaders[np.argsort(self.lead[leaders], kind="stable")]
+        row_of_label = np.full(label.max() + 2, -1)
+        row_of_label[label[leaders]] = np.arange(len(leaders))
+        parent = row_of_label[label]
+        clusters = replace(
+            self,
+            profiles=self.profiles.merged(parent),
+            lead=self.lead[leaders],
+            size=np.bincount(parent[kept], self.size[kept]).astype(np.float32),
+            previous=np.full(len(leaders), -1),
+            constraints=[Constraints()] * len(leaders),
+        )
+        return clusters, label[leaders]
 
 
 def build_clusters(

@@ -16,8 +16,8 @@ from streamad.methods.profile.kernel.arrays import Flags, Ints, run_starts
 from streamad.methods.profile.kernel.candidates import candidate_pairs
 from streamad.methods.profile.kernel.clusters import Clusters
 from streamad.methods.profile.kernel.disjoint_sets import root_of
-from streamad.methods.profile.kernel.outliers import can_show_outliers, merge_without_outliers
-from streamad.methods.profile.kernel.scoring import Pairs, apply_constraints, evidence_odds
+from streamad.methods.profile.kernel.repair import repair
+from streamad.methods.profile.kernel.scoring import Pairs, score_pairs
 from streamad.model.scorer import Floats, Scorer
 
 # All in log odds. A round merges what is this far above the final threshold, or else what is within
@@ -60,13 +60,11 @@ def merge_clusters(
     row_of_seed = np.arange(len(seeds))  # -1 once its group is finished.
     label_of_seed, label_of_row = row_of_seed.copy(), row_of_seed.copy()
     confidence = np.full(len(seeds), np.nan, np.float32)
-    forbidden: list[tuple[int, int]] = []
     for number, margin in enumerate(_ROUND_MARGINS, 1):
         if not len(clusters):
             break
         a, b = candidate_pairs(clusters)
-        unconstrained = evidence_odds(clusters, a, b, scorer)
-        pairs = Pairs(a, b, apply_constraints(clusters, a, b, unconstrained))
+        pairs = Pairs(a, b, score_pairs(clusters, a, b, scorer))
         if watch:
             watch(clusters, row_of_seed, pairs)
         best, thresholds = _best_pairs(clusters, pairs, least, least + margin)
@@ -78,14 +76,10 @@ def merge_clusters(
         rows = row_of_seed[active]
         label_of_seed[active] = label_of_row[merges.root[rows]]
         confidence[active] = _confidence(confidence[active], rows, merges, best, goes_on)
-        if len(stopped := _forbidden_pairs(clusters, pairs, unconstrained, least, goes_on)):
-            labels = label_of_row[merges.root]
-            forbidden += zip(labels[a[stopped]].tolist(), labels[b[stopped]].tolist(), strict=True)
 
         clusters, new_row, old_row = _next_round(clusters, merges, goes_on)
         row_of_seed[active], label_of_row = new_row[rows], label_of_row[old_row]
-    for one, other in forbidden:
-        merge_without_outliers(label_of_seed, one, other, seeds.constraints, seeds.size)
+    repair(seeds, label_of_seed, scorer, least)
     return Merged(label_of_seed, confidence)
 
 
@@ -169,42 +163,19 @@ def _confidence(before: Floats, rows: Ints, merges: _Merges, best: Pairs, goes_o
     return np.where(ends_alone, -np.maximum(best_odds[rows], -30), after)
 
 
-def _forbidden_pairs(
-    clusters: Clusters, pairs: Pairs, unconstrained: Floats, least: float, goes_on: Flags
-) -> Ints:
-    """The pairs of finished groups that only a constraint keeps apart, the likeliest first."""
-    sizable = can_show_outliers(clusters.size[pairs.a], clusters.size[pairs.b])
-    likely = np.isinf(pairs.odds) & (unconstrained > least + 1)
-    found = np.flatnonzero(likely & sizable & ~goes_on[pairs.a])
-    return found[np.argsort(-unconstrained[found], kind="stable")]
-
-
 def _next_round(clusters: Clusters, merges: _Merges, goes_on: Flags) -> tuple[Clusters, Ints, Ints]:
     """The merged clusters of the groups that go on.
 
     Also returns each old row's new row (or -1), and each new row's old root.
     """
     root = merges.root
-    # The fullest lead name of each new cluster: the lowest rank, with the name in the low bits.
-    fullest = np.full(len(root), np.iinfo(np.int64).max)
-    rank = clusters.name_table.rank[clusters.lead].astype(np.int64)
-    np.minimum.at(fullest, root, rank << 32 | clusters.lead)
-    roots = np.flatnonzero(goes_on & (root == np.arange(len(root))))
-    lead = fullest[roots] & 0xFFFFFFFF
-    order = np.argsort(lead, kind="stable")
-    roots, row_of_root = roots[order], np.full(len(root), -1)
+    merged, roots = clusters.regrouped(np.where(goes_on, root, -1))
+    row_of_root = np.full(len(root), -1)
     row_of_root[roots] = np.arange(len(roots))
-    new_row = row_of_root[root]
     # A root that had no author takes that of one of its members.
     previous = clusters.previous.copy()
     placed = np.flatnonzero((previous >= 0) & (previous[root] < 0))
     previous[root[placed]] = previous[placed]
-    merged = replace(
-        clusters,
-        profiles=clusters.profiles.merged(new_row),
-        lead=lead[order],
-        size=np.bincount(root, clusters.size, len(root))[roots].astype(np.float32),
-        previous=previous[roots],
-        constraints=[merges.constraints[row] for row in roots.tolist()],
-    )
-    return merged, new_row, roots
+    constraints = [merges.constraints[row] for row in roots.tolist()]
+    merged = replace(merged, previous=previous[roots], constraints=constraints)
+    return merged, row_of_root[root], roots

@@ -1,19 +1,24 @@
 """Scores pairs of clusters, and holds the scores to the constraints."""
 
-from math import log
+from math import log, log1p
 from typing import NamedTuple
 
 import numpy as np
 
 from streamad.methods.profile.kernel.arrays import Ints
 from streamad.methods.profile.kernel.clusters import Clusters
-from streamad.methods.profile.kernel.features import FEATURES, pair_features
+from streamad.methods.profile.kernel.features import FEATURES, MAX_YEARS, pair_features
 from streamad.model.scorer import Floats, Scorer
 
 _DIFFERENT_ORCIDS = -7.0
 # Pairs this unlikely merge at no threshold that is in use, so their constraints are not checked.
 _HOPELESS = -4.0
 _FEW_PAPERS, _PROLIFIC_WEIGHT = 5, 0.8
+_A_LIFETIME_APART = -10.0
+_SAME_TITLE = 0.9
+_YEAR_GAP = FEATURES.index("year.gap")
+_SHARED_COAUTHORS = FEATURES.index("coauthor.mass")
+_TITLE_COVER = FEATURES.index("title.cover")
 _SMALLER_SIZE = FEATURES.index("small.size")
 _NAMESAKES = [FEATURES.index(f"{side}.namesakes") for side in ("small", "large")]
 _REGIONAL = [FEATURES.index(f"{side}.regional") for side in ("small", "large")]
@@ -37,21 +42,26 @@ def different_orcids(namesakes: float) -> float:
 
 
 def log_odds(features: Floats, scorer: Scorer) -> Floats:
-    """The scorer's log odds for these pairs, and more for two large clusters of a rare name.
-
-    Few people write many papers, so a name that hardly anyone has seldom has two of them. Labelled
-    data holds too few such pairs for the scorer to learn that.
-    """
-    rare = np.clip(1 - features[:, _NAMESAKES].max(axis=1), 0, 1)
-    rare *= np.clip(-(1 + features[:, _REGIONAL].max(axis=1)) / 2, 0, 1)
-    prolific = np.maximum(features[:, _SMALLER_SIZE] - log(_FEW_PAPERS), 0)
-    odds: Floats = scorer.log_odds(features) + _PROLIFIC_WEIGHT * rare * prolific
+    """The scorer's log odds for these pairs, with two rules for what labelled data hardly shows."""
+    odds: Floats = scorer.log_odds(features) + _both_prolific(features) + _lifetime_apart(features)
     return odds
 
 
-def score_pairs(clusters: Clusters, a: Ints, b: Ints, scorer: Scorer) -> Floats:
-    """The log odds that each pair is one person; minus infinity where a rule forbids it."""
-    return apply_constraints(clusters, a, b, evidence_odds(clusters, a, b, scorer))
+def _both_prolific(features: Floats) -> Floats:
+    """Few people write many papers, so a name that hardly anyone has seldom has two of them."""
+    rare = np.clip(1 - features[:, _NAMESAKES].max(axis=1), 0, 1)
+    rare *= np.clip(-(1 + features[:, _REGIONAL].max(axis=1)) / 2, 0, 1)
+    prolific = np.maximum(features[:, _SMALLER_SIZE] - log(_FEW_PAPERS), 0)
+    added: Floats = _PROLIFIC_WEIGHT * rare * prolific
+    return added
+
+
+def _lifetime_apart(features: Floats) -> Floats:
+    """Nobody is silent for ``MAX_YEARS``. A reprint has the coauthors or the title of old."""
+    apart = features[:, _YEAR_GAP] > log1p(MAX_YEARS - 0.5)
+    reprint = (features[:, _SHARED_COAUTHORS] > 0) | (features[:, _TITLE_COVER] > _SAME_TITLE)
+    added: Floats = np.float32(_A_LIFETIME_APART) * (apart & ~reprint)
+    return added
 
 
 def evidence_odds(clusters: Clusters, a: Ints, b: Ints, scorer: Scorer) -> Floats:
@@ -65,9 +75,9 @@ def evidence_odds(clusters: Clusters, a: Ints, b: Ints, scorer: Scorer) -> Float
     return odds
 
 
-def apply_constraints(clusters: Clusters, a: Ints, b: Ints, odds: Floats) -> Floats:
-    """Rule out the pairs that a constraint forbids, and mark down those with different ORCIDs."""
-    odds = odds.copy()
+def score_pairs(clusters: Clusters, a: Ints, b: Ints, scorer: Scorer) -> Floats:
+    """The log odds that each pair is one person; minus infinity where a rule forbids it."""
+    odds = evidence_odds(clusters, a, b, scorer)
     doubtful = np.flatnonzero((odds > _HOPELESS) & ~(clusters.plain[a] & clusters.plain[b]))
     constraints = clusters.constraints
     odds[doubtful] += [
