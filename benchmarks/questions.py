@@ -2,7 +2,7 @@
 
     python -m benchmarks.questions DATA_DIR --models DIR [--sets arnetminer,qian,andez]
 
-DIR has the folds' models, as `benchmarks/accuracy.py --models DIR` keeps them. Each fold of a set
+DIR has the folds' models, as `benchmarks.accuracy --models DIR` keeps them. Each fold of a set
 gets a store. The most valuable question of all the stores is answered next, by the commonest
 labelled person on each side. A question that lacks labels on one side is passed over.
 """
@@ -17,17 +17,16 @@ from pathlib import Path
 import click
 
 import streamad
-from benchmarks.accuracy import Trial, plan, scores
+from benchmarks.accuracy.folds import Trial, model_paths, trials
+from benchmarks.accuracy.sets import LabelledSet
 from streamad import curation
 from streamad.domain.mentions import Mention
-from streamad.evaluation.dataset import read_column
 from streamad.records.parsing import record_json
 from streamad.settings import Settings
 from streamad.stages import Engine
 from streamad.stages.questions.sides import OpenQuestion
 from streamad.stages.questions.stage import refresh_all
 from streamad.store import open_store
-from streamad.training.corpus import read_corpus
 from streamad.views.questions import Selection, open_questions
 from streamad.views.rows import rows_of_records
 
@@ -67,16 +66,12 @@ class Fold:
 
 def removed(data: Path, name: str, models: list[Path], steps: list[int]) -> Iterator[float]:
     """The share of the B-cubed error that is gone after each of these numbers of answers."""
-    labels = str(data / f"{name}.labels.tsv")
-    corpus = read_corpus(str(data / f"{name}.jsonl.gz"), labels)
-    blocks = read_column(labels, "block")
+    labelled = LabelledSet(data, name)
     with ExitStack() as stack:
-        folds = [Fold(trial, stack) for trial in plan(corpus, models)]
+        folds = [Fold(trial, stack) for trial in trials(labelled, models)]
 
         def error() -> float:
-            return (
-                1 - scores(corpus, blocks, {k: a for f in folds for k, a in f.ids().items()})["F1"]
-            )
+            return 1 - labelled.scores({k: a for f in folds for k, a in f.ids().items()})["F1"]
 
         before, answers = error(), Counter[tuple[str, bool]]()
         for step in steps:
@@ -99,12 +94,11 @@ def removed(data: Path, name: str, models: list[Path], steps: list[int]) -> Iter
 @click.argument("data", type=click.Path(exists=True, file_okay=False, path_type=Path))
 @click.option("--models", required=True, type=Path, help="The folder of the folds' models.")
 @click.option("--sets", default="arnetminer,qian,andez", show_default=True)
-@click.option("--folds", default=3, show_default=True)
 @click.option("--answers", default="100,200,300", show_default=True, help="When to report.")
-def main(data: Path, models: Path, sets: str, folds: int, answers: str) -> None:
-    paths = [models / f"fold-{fold}-of-{folds}.npz" for fold in range(folds)]
+def main(data: Path, models: Path, sets: str, answers: str) -> None:
+    paths = model_paths(models)
     if missing := [path for path in paths if not path.exists()]:
-        raise click.UsageError(f"{missing[0]} is missing; benchmarks/accuracy.py --models fits it")
+        raise click.UsageError(f"{missing[0]} is missing; benchmarks.accuracy --models fits it")
     steps = sorted(map(int, answers.split(",")))
     shares = [list(removed(data, name, paths, steps)) for name in sets.split(",")]
     for step, each in zip(steps, zip(*shares, strict=True), strict=True):

@@ -27,8 +27,9 @@ from streamad.training.corpus import Corpus
 from streamad.training.regions import fit_regions
 
 _RECORDS_PER_PERSON = 5
-_LEAST_COUNT = 4
-_LEAST_SHARE = 2e-5
+# So many records may have a word only because one team likes it.
+_ONE_TEAM = 6
+_LEAST_RECORDS = 400
 # As shares of the top level.
 _ENGLISH_FROM, _STOP_WORD_SHARE = 0.35, 0.85
 _COUNTED = (Field.TITLE, Field.TEXT, Field.VENUE, Field.AFFILIATION, Field.KEYWORD)
@@ -54,31 +55,19 @@ def tally(corpus: Corpus) -> Tally:
 def count_background(
     tallies: Sequence[Tally], held_out: Callable[[str], bool], common_words: Sequence[str] = ()
 ) -> Background:
-    """Words count once a record. Names count once, however many papers their bearer has."""
-    records = [
-        counted.records[record]
-        for counted in tallies
-        for record in counted.records.keys() - _skipped(counted.corpus, held_out)
-    ]
-    tokens = np.frombuffer(b"".join([packed for packed, _ in records]), np.uint32)
-    words, counts = np.unique(tokens, return_counts=True)
-    with_words = sum(bool(packed) for packed, _ in records)
-    names = {name for _, found in records for name in found}
-    return background_of(words, counts, with_words, names, common_words)
+    """Words count once a record. Names count once, however many papers their bearer has.
 
-
-def background_of(
-    words: Tokens,
-    counts: NDArray[np.intp],
-    records: int,
-    names: set[Name],
-    common_words: Sequence[str],
-) -> Background:
-    """The background for these counts of tokens in so many records, and these distinct names."""
-    keep = (counts >= max(_LEAST_COUNT, records * _LEAST_SHARE)) & np.isin(
-        words >> FIELD_SHIFT, _COUNTED
-    )
-    words, shares = words[keep], level_share((counts[keep] - 2) / max(records, 400))
+    A word is as common as it is in the corpus that has it most. Namesakes who are hard to tell
+    apart work in one field, so its everyday words must say little in any store.
+    """
+    names: set[Name] = set()
+    by_corpus = []
+    for counted in tallies:
+        kept = counted.records.keys() - _skipped(counted.corpus, held_out)
+        records = [counted.records[record] for record in kept]
+        names.update(name for _, found in records for name in found)
+        by_corpus.append(_word_shares([packed for packed, _ in records if packed]))
+    words, shares = map(np.concatenate, zip(*by_corpus, strict=True))
     # A stop word of another language may be an English word, whose own count then stands.
     stems = np.array(sorted(set(hashes(" ".join(common_words)))), np.uint32)
     stems = stems[~np.isin(stems | Field.TEXT << FIELD_SHIFT, words[shares > _ENGLISH_FROM])]
@@ -92,6 +81,14 @@ def background_of(
     order = order[levels[order] > 0]
     slots, first = np.unique(slots[order], return_index=True)
     return Background(slots, levels[order][first].astype(np.uint8), world)
+
+
+def _word_shares(records: Sequence[bytes]) -> tuple[Tokens, NDArray[np.float64]]:
+    """The words of one corpus that have a level, and each level as a share of the top one."""
+    words, counts = np.unique(np.frombuffer(b"".join(records), np.uint32), return_counts=True)
+    listed = (counts > _ONE_TEAM) & np.isin(words >> FIELD_SHIFT, _COUNTED)
+    frequency = (counts[listed] - _ONE_TEAM) / max(len(records), _LEAST_RECORDS)
+    return words[listed], level_share(frequency)
 
 
 def _skipped(corpus: Corpus, held_out: Callable[[str], bool]) -> set[str]:

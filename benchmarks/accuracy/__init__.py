@@ -1,0 +1,1 @@
+"""Every accuracy figure, through `streamad run`, beside that of the last release."""
