@@ -14,7 +14,7 @@ from typing import Literal, NamedTuple, TypeAlias
 
 from streamad.domain.aliases import Aliases, aliases_among, aliases_between
 from streamad.domain.mentions import Mention, names_of
-from streamad.names import Name, compatible, parse_name
+from streamad.names import Name, are_relatives, compatible, parse_name
 
 Rule: TypeAlias = Literal["pin", "barred", "same_record", "name"]
 Names: TypeAlias = frozenset[Name]
@@ -196,8 +196,7 @@ def _fit_or_overruled(a: Names, b: Names, group: Constraints, fit: _Fit) -> bool
 def _fit_but_for_surname(a: Name, b: Name) -> bool:
     if compatible(a, b):
         return True
-    for ours, theirs in ((a.generation, b.generation), (a.born, b.born)):
-        if ours and theirs and ours != theirs:
-            return False
+    if are_relatives(a, b):
+        return False
     x, y = (parse_name(f"Surname, {' '.join(name.given).title()}") for name in (a, b))
     return x is not None and y is not None and compatible(x, y)

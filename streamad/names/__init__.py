@@ -5,7 +5,9 @@ from streamad.names.index import NameIndex
 from streamad.names.matching import (
     AGREEMENT_FEATURES,
     agreement,
+    are_relatives,
     compatible,
+    has_recent_marks,
     is_swap_of,
     swapped_block,
 )
@@ -24,10 +26,12 @@ __all__ = [
     "Name",
     "NameIndex",
     "agreement",
+    "are_relatives",
     "compatible",
     "fold",
     "fullest",
     "given_form",
+    "has_recent_marks",
     "is_latin",
     "is_swap_of",
     "lacks_given_name",

@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 from streamad.names.arabic import looks_arabic
 from streamad.names.east_asian import KOREAN_SURNAMES, SURNAMES, SYLLABLES, korean_sound
+from streamad.names.generations import GENERATION_WORDS, generations_differ
 from streamad.names.given import Given, Likeness, are_respellings, likeness
 from streamad.names.korean import same_in_hangul
 from streamad.names.name import Name, Reading
@@ -14,6 +15,7 @@ from streamad.names.native import are_distinct, is_hangul
 from streamad.names.short_forms import is_given_name
 from streamad.names.surnames import surname_key
 from streamad.names.trimming import LONGEST_LIFE
+from streamad.names.wives import are_wife_and_husband
 
 AGREEMENT_FEATURES = (
     "given_equal",
@@ -60,9 +62,23 @@ def compatible(a: Name, b: Name) -> bool:
     keyed = a.focus == b.focus and a.given_keys and b.given_keys
     if keyed and a.given_keys.isdisjoint(b.given_keys):
         return False
-    if _generations_differ(a, b) or _lives_differ(a, b) or are_distinct(a.native, b.native):
+    if are_relatives(a, b) or are_distinct(a.native, b.native):
         return False
     return _best_match(a, b).middle is not _Middle.CONFLICTS
+
+
+def are_relatives(a: Name, b: Name) -> bool:
+    """Whether a generation, life dates or a wife's title tell two bearers of one name apart."""
+    return (
+        generations_differ(a.generation, b.generation)
+        or _lives_differ(a, b)
+        or are_wife_and_husband(a, b)
+    )
+
+
+def has_recent_marks(name: Name) -> bool:
+    """Whether a name has marks that an earlier release ignored, and so may have joined across."""
+    return name.wife or bool(name.native) or name.generation in GENERATION_WORDS
 
 
 @lru_cache(maxsize=30_000)
@@ -103,11 +119,6 @@ def _features(match: _Match, other_block: bool) -> tuple[float, ...]:
         other_block,
     )
     return tuple(map(float, flags))
-
-
-def _generations_differ(a: Name, b: Name) -> bool:
-    both = {a.generation, b.generation}
-    return len(both) == 2 and "" not in both and both != {"jr", "ii"}
 
 
 def _lives_differ(a: Name, b: Name) -> bool:

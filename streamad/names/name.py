@@ -26,7 +26,8 @@ class Name(Struct, frozen=True, gc=False, cache_hash=True):
     ``focus`` is the home block, and ``alternates`` are other blocks that may hold the person.
     ``given_keys`` is empty when the first given name is an initial or is damaged. Two names of one
     block that both have keys are compatible only if they share one. ``native`` is a name in Chinese
-    characters or Hangul, surname first. ``readings`` starts with the likeliest.
+    characters or Hangul, printed alone or beside the Latin one. ``wife`` says that a title such as
+    Mrs. stands before what may be the husband's name. ``readings`` starts with the likeliest.
     """
 
     focus: str
@@ -42,3 +43,4 @@ class Name(Struct, frozen=True, gc=False, cache_hash=True):
     born: int | None = None
     died: int | None = None
     native: str = ""
+    wife: bool = False

@@ -4,6 +4,7 @@ import re
 
 from streamad.names.east_asian import SURNAMES
 from streamad.names.order import Split
+from streamad.names.organisations import is_person
 from streamad.names.text import fold, word_set
 
 _LETTERS = "\u3005\u3040-\u30ff\u3400-\u9fff\uac00-\ud7a3\uf900-\ufaff\U00020000-\U0003134f"
@@ -30,6 +31,15 @@ _SURNAME_READINGS = {
     "주": "joo", "우": "woo", "구": "koo", "변": "byun", "천": "chun", "현": "hyun", "석": "seok",
     "공": "kong",
 }  # fmt: skip
+# Two forms of one character that a character set holds both of, the less usual first.
+_FORMS = """
+    邊辺 邉辺 齋斎 齊斎 斉斎 澤沢 濱浜 廣広 國国 學学 櫻桜 龍竜 眞真 惠恵 榮栄 嶋島 嶌島 﨑崎 嵜崎
+    髙高 德徳 瀨瀬 條条 萬万 與与 壽寿 實実 豐豊 藏蔵 關関 淺浅 瀧滝 將将 彌弥 禮礼 黑黒 冨富 舘館
+    龜亀 鹽塩 會会 來来 靜静 顯顕 譽誉 曉暁 圓円 峯峰 傑杰 雲云 嶽岳 葉叶 塗涂 淩凌 昇升 乾干
+"""
+_USUAL_FORMS = str.maketrans({pair[0]: pair[1] for pair in _FORMS.split()})
+_TITLE = re.compile("通[讯訊信]作者|第一作者|副?教授|博士|先生|교수|박사")
+_LONGEST_GLOSS = 6
 _SECOND_SPELLINGS = {"정": ("jeong", "chung"), "이": ("yi", "rhee"), "장": ("chang",)}
 
 
@@ -37,6 +47,15 @@ def without_gloss(segments: list[list[str]]) -> list[list[str]]:
     """Of a name printed in two scripts, like "Ruoxuan Qiu 邱若萱", keep the Latin one."""
     latin = [kept for words in segments if (kept := [w for w in words if not _NATIVE.search(w)])]
     return latin if sum(map(len, latin)) > 1 else segments
+
+
+def gloss_in(text: str) -> str:
+    """The name in characters or Hangul that is printed beside a Latin one; else empty."""
+    runs = _NATIVE.findall(_TITLE.sub("", text))
+    # A reading in kana or Hangul says less than the characters do.
+    characters = [run for run in runs if not (_KANA.fullmatch(run) or is_hangul(run))]
+    gloss = "".join(filter(is_person, characters or filter(is_hangul, runs)))
+    return gloss if 1 < len(gloss) <= _LONGEST_GLOSS else ""
 
 
 def native_splits(segments: list[list[str]]) -> tuple[str, list[Split]] | None:
@@ -58,13 +77,24 @@ def native_splits(segments: list[list[str]]) -> tuple[str, list[Split]] | None:
 
 
 def are_distinct(a: str, b: str) -> bool:
-    """Whether two native names differ by more than simplified against traditional characters."""
-    if not a or not b or sorted(a) == sorted(b):
+    """Whether two native names differ by more than the forms of their characters."""
+    if not a or not b:
+        return False
+    a, b = a.translate(_USUAL_FORMS), b.translate(_USUAL_FORMS)
+    # Either may be in the other order, or be only the surname or the given name.
+    if sorted(a) == sorted(b) or a in b or b in a:
         return False
     if is_hangul(a) or is_hangul(b):
         return is_hangul(a) and is_hangul(b)
+    if bool(_KANA.search(a)) != bool(_KANA.search(b)):
+        return False  # The kana may spell the other's characters.
     # Each of these character sets holds one form of a character, so within one, forms are names.
-    return any(_encodes(a + b, charset) for charset in ("gb2312", "big5", "shift_jis"))
+    if any(_encodes(a + b, charset) for charset in ("gb2312", "big5", "shift_jis")):
+        return True
+    # One is simplified and one is not. The characters that have a single form still tell.
+    ours, theirs = [char for char in a if char not in b], [char for char in b if char not in a]
+    pairs = zip(ours, theirs, strict=True) if len(ours) == len(theirs) else ()
+    return any(_encodes(x + y, "gb2312") for x, y in pairs)
 
 
 def is_hangul(name: str) -> bool:

@@ -11,6 +11,7 @@ from streamad.names.east_asian import (
     VIETNAMESE_MIDDLES,
     VIETNAMESE_SURNAMES,
     is_given_name_for,
+    is_pinyin,
     is_syllabic,
 )
 from streamad.names.short_forms import is_given_name
@@ -264,7 +265,10 @@ def _trails_as_initials(words: list[str], keys: list[str], at: int) -> bool:
         # "Wei XU" and "David WU" shout the surname; "Zhang YU" and "Harrowgate LI" do not.
         first = keys[0].replace(" ", "")
         named = is_given_name(first) and key not in _LIKELY_INITIALS
-        if named or (is_syllabic(first) and first not in SELDOM_GIVEN) or len(key) > 2:
+        # Chee-ma mixes the syllables of two languages, so the MA after it is initials.
+        plain = first in SYLLABLES or is_pinyin(first) or is_given_name_for(key, first)
+        syllabic = plain if key in _LIKELY_INITIALS else is_syllabic(first)
+        if named or (syllabic and first not in SELDOM_GIVEN) or len(key) > 2:
             return False
     elif len(key) > 2 and _VOWEL.search(key) and (is_given_name(keys[0]) or len(key) > 3):
         return False
@@ -308,6 +312,8 @@ def _by_capitals(words: list[str], capitals: list[bool]) -> list[Split]:
             found = [Split(words[:start], words[start:])]
             if _PARTICLE_INITIALS.fullmatch(words[-1]) and not is_given_name(fold(words[0])):
                 found.append(Split(list(words[-1]), words[:-1]))
+            elif len(words) == 2 and len(words[1]) == 2:
+                found.append(Split(list(words[1]), words[:1]))  # Hasan MA may be M. A. Hasan.
             return found
     return []
 

@@ -7,13 +7,14 @@ from msgspec.structs import replace
 
 from streamad.names.lists import first_person, may_hold_more, split_people
 from streamad.names.name import Name
-from streamad.names.native import native_splits, without_gloss
+from streamad.names.native import gloss_in, native_splits, without_gloss
 from streamad.names.order import Split, is_ordinary_pair, split_pair, splits
 from streamad.names.organisations import MARKED_WORDS
 from streamad.names.placeholders import is_filler, is_stock_phrase
 from streamad.names.readings import build_name, build_plain_name, with_readings_of
 from streamad.names.text import fold, in_one_script, repair
 from streamad.names.trimming import DAMAGE, TRIMMED_WORDS, trim
+from streamad.names.wives import may_be_husbands
 
 _MAX_LENGTH = 300
 _MAX_LIST_LENGTH = 5000
@@ -26,6 +27,8 @@ _NO_SURNAME = re.compile(
     r"[a-z] (?!I[IV])[A-Z][A-Z. ]{0,3}$"
     r"|^(?:[JS]r\.?|I[IV]I?|Filho|PhD|(?!NG)[B-DF-HJ-NP-TV-XZ]{2,3})$"
 )
+# Mc and Mac stay attached however they are spaced, so they need no second spelling.
+_INNER_CAPITAL = re.compile(r"(?=[A-ZÀ-Þ][a-zß-ÿ])(?<=[^\W\d][a-zß-ÿ])(?<!Mc)(?<!Mac)")
 _LONGER_THAN_INITIAL = re.compile(r"[^\W\d]{2}|[^\x00-\u052f]")
 
 
@@ -84,6 +87,8 @@ def _parse_slot(name: str, given: str, family: str) -> Name | None:
         generation=filed.generation or printed.generation,
         born=printed.born,
         died=printed.died,
+        native=filed.native or printed.native,
+        wife=filed.wife or printed.wife,
     )
 
 
@@ -126,6 +131,11 @@ def _parse_fully(text: str, may_list: bool = False) -> Name | None:
         # A Cyrillic С in a Latin name may stand for the C that it looks like, or for an S.
         other = _parse_repaired(mended)
         return with_readings_of(name, other) if other else name
+    if name and (spaced := _INNER_CAPITAL.sub(" ", text)) != text:
+        # A capital inside a surname shows where other sources have a space: VarnHagel.
+        other = _parse_repaired(spaced)
+        if other and other.family != name.family and name.family.endswith(other.family.split()[-1]):
+            return with_readings_of(name, other)
     return name
 
 
@@ -136,13 +146,16 @@ def _parse_repaired(text: str) -> Name | None:
     segments = trimmed.segments if text.isascii() else without_gloss(trimmed.segments)
     native, found = native_splits(segments) or ("", splits(segments))
     name = build_name(found, trimmed.aside, trimmed.former)
-    if native or trimmed.generation or trimmed.born or trimmed.died:
+    gloss = "" if native or text.isascii() else gloss_in(text)
+    wife = bool(trimmed.wifes_title) and may_be_husbands(name, trimmed.wifes_title)
+    if native or gloss or wife or trimmed.generation or trimmed.born or trimmed.died:
         return replace(
             name,
             generation=trimmed.generation or name.generation,
             born=trimmed.born,
             died=trimmed.died,
-            native=native,
+            native=native or gloss,
+            wife=wife,
             east_asian=name.east_asian or bool(native),
         )
     return name

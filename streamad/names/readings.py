@@ -7,6 +7,7 @@ from msgspec.structs import replace
 from streamad.names import arabic, cyrillic
 from streamad.names.east_asian import KOREAN_SURNAMES, VIETNAMESE_SURNAMES, is_syllabic
 from streamad.names.given import LOST, Given, initials_of, read_given
+from streamad.names.japanese import hepburn, looks_japanese
 from streamad.names.korean import SURNAME_SPELLINGS, is_korean, usual_surname
 from streamad.names.name import Name, Reading
 from streamad.names.order import Split, given_words
@@ -48,7 +49,7 @@ def build_name(splits: list[Split], aside: Sequence[str] = (), former: Sequence[
         keys = (earlier.key, *earlier.spellings, *earlier.standards)
         readings += [Reading(key, readings[0].given) for key in keys]
     if words:
-        readings += _respelled(home, words, surname, readings[0])
+        readings += _respelled(home, words, surname, readings[0]) + _in_hepburn(words, surname)
     elif not surname.east_asian and " " not in surname.folded:
         # Indexes double a single name, and then shorten the copy to an initial.
         readings.append(Reading(surname.key, _given((surname.folded,), surname), loose=True))
@@ -83,7 +84,7 @@ def build_plain_name(first: str, last: str) -> Name:
     surname = read_surname(last)
     given = _given(tuple(first.split()), surname)
     key, word = surname.key, given.words[0]
-    if _may_be_respelled(key, given.words):
+    if _may_be_respelled(key, given.words) or _in_hepburn(given.words, surname):
         return build_name([Split(first.title().split(), [last])])
     if surname.standards:
         return _name(surname, given, [Reading(each, given) for each in (key, *surname.standards)])
@@ -126,6 +127,27 @@ def _respelled(
         if printed != home.given:
             readings.append(Reading(standard, _given(_words(printed, home.family), surname)))
     return readings
+
+
+def _in_hepburn(words: tuple[str, ...], surname: Surname) -> list[Reading]:
+    """The readings under which the romanisations of a Japanese name meet: Kohji Itou, Kozi Itoh.
+
+    Many words of other languages have Japanese syllables, so the whole name must have them.
+    """
+    family = surname.folded
+    if surname.east_asian or not looks_japanese(family) or family in IBERIAN_SURNAMES:
+        return []
+    first = words[0].replace(" ", "")  # Sin-iti is one name.
+    if len(first) > 1 and not looks_japanese(first):
+        return []
+    plain = first if is_given_name(first) else hepburn(first)
+    key = surname_key(hepburn(family))
+    if plain == first:
+        return [Reading(key, _given(words, surname))] if key != surname.key else []
+    given = _given((plain, *words[1:]), surname)
+    # Tikara is also Chikara, but that is too thin a reason to be everyone with the initial C.
+    loose = plain[0] != first[0]
+    return [Reading(each, given, loose=loose) for each in dict.fromkeys((surname.key, key))]
 
 
 def _words(given: list[str], family: list[str]) -> tuple[str, ...]:

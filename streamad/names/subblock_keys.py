@@ -7,7 +7,8 @@ in ``read_subblock_keys`` too. Any other change in what they hold is a new FEATU
 
 from functools import lru_cache
 
-from streamad.names.given import spelling_keys
+from streamad.names.given import read_given, spelling_keys
+from streamad.names.japanese import hepburn
 from streamad.names.name import Name
 
 
@@ -36,4 +37,7 @@ def read_subblock_keys(subblock_keys: str) -> tuple[str, list[str]]:
     The keys of the form's standard spellings are added, since an older store lacks them.
     """
     form, _, keys = subblock_keys.partition("/")
-    return form, list(dict.fromkeys([*keys.split("/"), *spelling_keys(form)])) if keys else []
+    if not keys:
+        return form, []
+    plain = read_given((hepburn(form),), False).keys if hepburn(form) != form else ()
+    return form, list(dict.fromkeys([*keys.split("/"), *spelling_keys(form), *sorted(plain)]))

@@ -4,10 +4,12 @@ import re
 import unicodedata
 from dataclasses import dataclass, field
 
+from streamad.names.generations import take_generation
 from streamad.names.organisations import is_person, starts_like_person
 from streamad.names.short_forms import is_given_name
 from streamad.names.text import fold, word_set
 from streamad.names.vocabulary import IBERIAN_SURNAMES, PARTICLES
+from streamad.names.wives import WIVES_TITLES
 
 LONGEST_LIFE = 120
 DAMAGE = "qxq"
@@ -91,12 +93,14 @@ class Trimmed:
     """The words of a name, in its comma-separated ``segments``, and what was taken off.
 
     ``aside`` is a name in brackets or quotes, and ``former`` the surname after "née".
+    ``wifes_title`` is a folded title such as Mrs.
     """
 
     segments: list[list[str]] = field(default_factory=list)
     aside: list[str] = field(default_factory=list)
     former: list[str] = field(default_factory=list)
     generation: str = ""
+    wifes_title: str = ""
     born: int | None = None
     died: int | None = None
 
@@ -109,6 +113,7 @@ def trim(text: str) -> Trimmed | None:
         if braced and " " in text and "," not in text and not starts_like_person(text):
             return None
     found = Trimmed()
+    found.generation, text = take_generation(text)
     if _ONLY_WORDS.fullmatch(text) and not _TELLING.search(text.lower()):
         found.segments = [part.split() for part in text.split(",")]
     else:
@@ -172,6 +177,8 @@ def _take_remarks(text: str, found: Trimmed) -> str:
         folded = fold(content)
         if folded in GENERATIONS:
             found.generation = GENERATIONS[folded]
+        elif folded in WIVES_TITLES:
+            found.wifes_title = folded
         elif content.istitle() and not _is_attribute(folded) and is_person(content):
             found.aside = _words(content)
     return _REMARK.sub(" ", text)
@@ -205,6 +212,9 @@ def _drop_trailing_segments(found: Trimmed) -> None:
         # "Smith, JR" has initials, "Smith, Ed" a given name and "Ii, Naomi" a surname.
         if len(words) == 1 and key in GENERATIONS and (whole or more or text in ("Jr.", "Jr")):
             found.generation = GENERATIONS[key]
+            continue
+        if key in WIVES_TITLES and whole:
+            found.wifes_title = key
             continue
         degree = key in _DEGREES or (key in _SHORT_DEGREES and _is_degree(key, text, kept))
         if degree or (_is_attribute(folded) and (whole or len(key) > 4)):
@@ -259,14 +269,26 @@ def _is_title(word: str, shouting: bool) -> bool:
     return key in _TITLES or (key in _DOTTED_TITLES and word.endswith("."))
 
 
+def _has_foreign_title(words: list[str], index: int) -> bool:
+    """Whether segment ``index`` opens with a wife's title that may be a surname, as Frau is."""
+    if len(words) + index < 3 or not words[0].istitle() or fold(words[0]) not in WIVES_TITLES:
+        return False
+    return len(words[-1].rstrip(".")) > 2 or index > 0
+
+
 def _drop_affixes(found: Trimmed) -> None:
     """Drop titles before a name, and generations and degrees after it, where no comma is."""
     segments = found.segments
     for index, words in enumerate(segments[:2]):
         alone = len(segments) == 1
         shouting = len(words) + index > 2 and "".join(words).isupper()
-        while len(words) > 1 and _is_title(words[0], shouting):
-            del words[0]
+        while len(words) > 1 and (
+            _is_title(words[0], shouting) or _has_foreign_title(words, index)
+        ):
+            if (title := fold(words.pop(0))) in WIVES_TITLES:
+                found.wifes_title = title
+                if len(words) > 2 and words[0] == "de":  # Sra. de Juan Olmedilla
+                    del words[0]
         words[:] = [word for word in words if word.lower() not in _NO_NAME]
         if alone and len(words) > 2 and _is_junior_before_initials(words):
             found.generation = "jr"

@@ -9,8 +9,10 @@ from msgspec.structs import replace
 
 from streamad.domain.block_state import BlockState
 from streamad.domain.constraints import broken_rule
+from streamad.domain.mentions import Mention, names_of
 from streamad.domain.summaries import Summary
 from streamad.errors import StreamadError
+from streamad.names import has_recent_marks
 from streamad.store import Store
 from streamad.store.authors import successor_in
 from streamad.store.blocks import Blocks
@@ -112,7 +114,8 @@ class Check:
             members = list(found.values())
             if author not in state.meta.borrowed and listings.get(author) != block.focus:
                 yield f"author {author} has mentions here, but is not listed as living here"
-            if rule := broken_rule(members):
+            rule = broken_rule(members)
+            if rule and not (rule == "name" and _may_predate_name_rules(members, block.focus)):
                 yield f"author {author} breaks the {rule} rule"
             if any(author in m.barred for m in members):
                 yield f"author {author} has a mention that a curator barred from it"
@@ -160,3 +163,11 @@ class Check:
             self.store.authors.resolve(successors)
         except StreamadError as error:
             yield str(error).partition(";")[0]
+
+
+def _may_predate_name_rules(members: list[Mention], focus: str) -> bool:
+    """Whether an earlier release read one of these names differently, and so may have joined them.
+
+    That is no damage to the store. The block's next rebuild parts them.
+    """
+    return any(name.focus != focus or has_recent_marks(name) for name in names_of(members))

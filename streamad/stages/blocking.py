@@ -12,7 +12,7 @@ from msgspec import Struct, structs
 
 from streamad.domain.aliases import former_names, with_former_name
 from streamad.domain.events import Arrival, DeadLetter, Update, timestamp
-from streamad.domain.mentions import Mention, Status
+from streamad.domain.mentions import Mention, Status, printed_name
 from streamad.domain.messages import OutboxEntry, assignment_message
 from streamad.domain.placement import arrival_of
 from streamad.domain.renames import find_renames
@@ -308,8 +308,12 @@ def _route(
     old_blocks = revision.before.blocks if revision.before else ()
     blocks = [""] * count
     arrivals: dict[str, list[Arrival]] = {focus: [] for focus in old_blocks if focus}
+    # A stored name stays in its block, with its id and its pin, even if today's rules give another.
+    homes = {
+        printed_name(m): old_blocks[at] for at, m in change.before.items() if at < len(old_blocks)
+    }
     for m in evidence.mentions:
-        focus = blocks[m.position] = evidence.names[m.position].focus
+        focus = blocks[m.position] = homes.get(printed_name(m)) or evidence.names[m.position].focus
         arrival = arrival_of(m, authors.get(m.position), change.renames.get(m.position))
         arrivals.setdefault(focus, []).append(arrival)
     dropped: dict[str, list[int]] = {}
