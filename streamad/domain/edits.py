@@ -47,6 +47,8 @@ class Edit:
         self.cause = "update"
         self.forced = False
         """Whether to commit, and so give the block a new version, even if nothing has changed."""
+        self.needs_rebuild = False
+        """Whether the block's authors rest on something that this edit has taken away."""
         self.summaries: dict[str, Summary | None] = {}
         self._new_id = new_id
         self._minted: set[str] = set()

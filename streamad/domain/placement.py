@@ -18,6 +18,7 @@ from streamad.domain.edits import Edit
 from streamad.domain.events import Arrival, Renamed, Update
 from streamad.domain.mentions import Mention
 from streamad.domain.messages import assignment_message
+from streamad.domain.packed_evidence import FORMER_NAME, holds_identifier, kind_of, own_identifiers
 from streamad.domain.revisions import match_mentions
 from streamad.domain.seq import first_seq
 
@@ -107,6 +108,9 @@ def _replace(edit: Edit, old: BlockEntry, update: Update, resolve: Resolve) -> l
         if mention.author and (focus := update.renamed.get(mention.position)):
             edit.reserve(mention.author, focus)
     withdrawn = [m for m in before if (m.pinned or m.barred) and m not in earlier.values()]
+    now_own = {earlier[m.position].key: m.own for m in mentions if m.position in earlier}
+    for mention in old.mentions:
+        _reconsider_joins(edit, mention, now_own.get(mention.key, b""))
     edit.put(BlockEntry(old.record, update.revision, (), tuple(withdrawn)))
     if not update.reordered:
         edit.meta.changes += max(len(mentions), len(old.mentions))
@@ -134,6 +138,24 @@ def _replace(edit: Edit, old: BlockEntry, update: Update, resolve: Resolve) -> l
         else:
             pending.append(Pending(mention, previous, was if source else None))
     return pending
+
+
+def _reconsider_joins(edit: Edit, was: Mention, own: bytes) -> None:
+    """Have an author looked at again, if it may rest on an identifier that a mention has lost.
+
+    ``own`` is the mention's evidence now, which is empty if it has left the block.
+    """
+    lost = {each for each in own_identifiers(was.own) if kind_of(each) != FORMER_NAME}
+    lost.difference_update(own_identifiers(own))
+    if not lost or was.author is None:
+        return
+    if was.author in edit.meta.linked_blocks or was.author in edit.meta.borrowed:
+        # The other holders may be in other blocks. These two together have the link scored again.
+        edit.to_link.add(was.author)
+        edit.to_recheck.add(was.author)
+    others = (m for m in edit.block.authors[was.author].values() if m.record != was.record)
+    if not edit.needs_rebuild:
+        edit.needs_rebuild = any(holds_identifier(m.own, each) for m in others for each in lost)
 
 
 def _place_renamed(

@@ -50,7 +50,11 @@ def update_triggers(edit: Edit, settings: Settings) -> None:
     """After a closed edit: start or stop the parking clock, and fire a trigger that is due."""
     meta = edit.meta
     meta.parked_since = (meta.parked_since or edit.now) if meta.parked else 0.0
-    if meta.trigger is None and (reason := rebuild_reason(meta, settings)):
+    reason = rebuild_reason(meta, settings)
+    if edit.needs_rebuild and meta.size:
+        reason = reason or "growth"
+        meta.epoch += 1  # A rebuild that is under way would clear the trigger, and undo nothing.
+    if meta.trigger is None and reason:
         fire(edit, reason)
     if meta.trigger is None:
         meta.fired_at = meta.changed_at = 0.0

@@ -4,6 +4,7 @@ from collections.abc import Callable, Hashable, Iterator, Mapping
 
 from streamad.evidence.identifiers import orcid_identifier
 from streamad.names import Name, compatible, is_latin
+from streamad.names.short_forms import is_given_name
 from streamad.records import Record, Slot
 
 _SHORT_LIST = 50
@@ -17,9 +18,10 @@ def repeated_slots(
     authors = record.authors
     foreign = {position for position in names if not _in_latin(authors[position])}
     two_scripts = 0 < len(foreign) < len(names)
+    reprints = _reprints(authors, names, is_common)
     if not two_scripts and len({name.focus for name in names.values()}) == len(names):
-        return {}
-    repeats = _copies(authors, names, is_common)
+        return reprints
+    repeats = reprints | _copies(authors, names, is_common)
     rest = {position: name for position, name in names.items() if position not in repeats}
     for earlier, later in _lone_pairs(rest, two_scripts):
         if _contradict(authors[earlier], authors[later]):
@@ -53,6 +55,37 @@ def _copies(
             or _in_repeated_run(authors, earlier, position)
             or _is_distinctive(name, is_common)
         ):
+            repeats[position] = earlier
+    return repeats
+
+
+def _reprints(
+    authors: tuple[Slot, ...], names: Mapping[int, Name], is_common: Callable[[Name], bool]
+) -> dict[int, int]:
+    """The repeats that print an earlier name in the other order, or in capitals.
+
+    A source prints two namesakes alike. So with nobody else on the byline, any name will do.
+    """
+    first: dict[frozenset[str], int] = {}
+    repeats = {}
+    for position, name in names.items():
+        earlier = first.setdefault(frozenset((" ".join(name.given), name.family)), position)
+        if earlier == position:
+            continue
+        a, b, other = authors[earlier], authors[position], names[earlier]
+        if (
+            a.name == b.name
+            or _contradict(a, b)
+            or _work_apart(a, b)
+            or not compatible(name, other)
+        ):
+            continue
+        if name.focus == other.focus:
+            is_one = len(names) == 2 or _is_distinctive(name, is_common)
+        else:
+            # Li Wei and Wei Li are two names, and so are James Martin and Martin James.
+            is_one = not all(n.east_asian or is_given_name(n.family) for n in (name, other))
+        if is_one:
             repeats[position] = earlier
     return repeats
 
@@ -106,6 +139,10 @@ def _contradict(a: Slot, b: Slot) -> bool:
     return any(ours and theirs and ours != theirs for ours, theirs in pairs)
 
 
+def _work_apart(a: Slot, b: Slot) -> bool:
+    return bool(a.affiliations and b.affiliations) and a.affiliations != b.affiliations
+
+
 def _is_rare(a: Name, b: Name, is_common: Callable[[Name], bool]) -> bool:
     """Whether two fitting names on one paper are unlikely to be two people's."""
     if a.family != b.family:
@@ -121,7 +158,6 @@ def _is_listed_again(
     """Whether the later slot is in a group's list of members, or one slot abbreviates the other."""
     if any(position not in names for position in range(earlier + 1, later)):
         return True
-    ours, theirs = authors[earlier].affiliations, authors[later].affiliations
-    if ours and theirs and ours != theirs:
+    if _work_apart(authors[earlier], authors[later]):
         return False
     return names[earlier].initials_only != names[later].initials_only

@@ -27,7 +27,8 @@ _WORDS = {
         r"(?i:the younger|der j(?:ü|ue|u)ngere|den yngre|el joven|el mozo|il giovane|младший)"
         r"|o [Mm]oço|o [Jj]ovem|cel [Tt]ânăr|d\. ?[Jy]\.|fils|le jeune|hijo|figlio|jun\.|ml\.|mł\."
         r"|mladší|młodszy|mlađi|mlajši|nuorempi|nuor\.|yngri|мл\.|молодший",
-        r"(?:le )?cadet|jeune|younger|de jonge|de jongere|el jove|el menor|il minore|sohn|(?-i:son)",
+        r"(?:le )?cadet|jeune|younger|de jonge|de jongere|el jove|el menor|il minore"
+        r"|sohn|(?-i:son)",
     ),
     "youngest": _Words(r"[Ll]egifj\.?|[Ll]egifjabb", r"petit-fils", r"petit fils"),
 }

@@ -5,6 +5,7 @@ from functools import lru_cache
 
 from msgspec.structs import replace
 
+from streamad.names.everyday import is_everyday_phrase
 from streamad.names.lists import first_person, may_hold_more, split_people
 from streamad.names.name import Name
 from streamad.names.native import gloss_in, native_splits, without_gloss
@@ -40,7 +41,8 @@ def parse_name(name: str, given: str = "", family: str = "") -> Name | None:
     unless they are at odds with ``name``. Of several people, the first is parsed.
     """
     parsed = _parse_slot(name, given, family)
-    if parsed is None or is_filler(name or f"{given} {family}", parsed.family):
+    text = (name or f"{given} {family}")[:_MAX_LENGTH]
+    if parsed is None or is_filler(text, parsed.family) or is_everyday_phrase(text, parsed):
         return None
     return parsed
 

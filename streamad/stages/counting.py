@@ -18,6 +18,7 @@ from streamad.evidence.holders import holders_in
 from streamad.records import Record
 from streamad.stages.editor import BlockEditor
 from streamad.stages.engine import Engine
+from streamad.stages.linking.copies import byline_of
 from streamad.store.collection import Progress
 from streamad.store.holders import Holders
 from streamad.store.keys import ALL_SHARDS
@@ -33,7 +34,7 @@ _AT_ONCE = 2000
 def note_records(
     engine: Engine, records: Sequence[Record], evidence: Sequence[RecordEvidence]
 ) -> None:
-    """Add these new versions to the sample, and to the holders of their identifiers."""
+    """Add these new versions to the sample, the holders of identifiers, and the index of papers."""
     from streamad.model.collection import sample_entry
 
     collection = engine.store.collection
@@ -49,6 +50,9 @@ def note_records(
     Holders(engine.store.connection).add(
         holders_in(m for found in evidence for m in found.mentions)
     )
+    with_doi = (found for record, found in zip(records, evidence, strict=True) if record.doi)
+    leading = (m for found in with_doi for m in found.mentions[:1])
+    engine.store.papers.add({byline: m.record for m in leading if (byline := byline_of(m))})
 
 
 def refresh_counts(engine: Engine) -> None:

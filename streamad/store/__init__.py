@@ -18,6 +18,7 @@ from streamad.store.dead_letters import DeadLetters
 from streamad.store.health import Health
 from streamad.store.keys import ALL_SHARDS, Table
 from streamad.store.outbox import Outbox
+from streamad.store.papers import Papers
 from streamad.store.people import People
 from streamad.store.questions import Questions
 from streamad.store.records import Records
@@ -39,6 +40,7 @@ class Store:
         self.records = Records(connection)
         self.blocks = Blocks(connection, settings.cache_mb * 2**20)
         self.authors = Authors(connection)
+        self.papers = Papers(connection)
         self.schedule = Schedule(connection)
         self.outbox = Outbox(connection)
         self.dead_letters = DeadLetters(connection)

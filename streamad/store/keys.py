@@ -25,6 +25,7 @@ Table: TypeAlias = Literal[
     "revivals",  # hash: author id -> how often an undo has brought it back
     "alternates",  # sorted set, by text: alternate key, and a name elsewhere that has it
     "holders",  # hash: ORCID or e-mail hash -> hashes of some names that it was seen on
+    "papers",  # hash: a DOI's hash and the script of the authors' names -> a record id
     "due",  # sorted set: focus name, by when to recluster it
     "linking",  # sorted set: link jobs, by when to do them
     "parked",  # sorted set: focus name, by parked mentions over its threshold

@@ -25,6 +25,7 @@ from streamad.methods.profile.kernel.features import SHARED, pair_features
 from streamad.methods.profile.kernel.scoring import different_orcids, log_odds
 from streamad.methods.profile.kernel.seeds import NO_MUST_LINK, Seed, must_link
 from streamad.methods.profile.online.cached_author import CachedAuthor
+from streamad.methods.profile.volumes import volume_dois
 from streamad.methods.protocol import RecordLookup
 from streamad.model import Model
 from streamad.model.scorer import probability
@@ -55,6 +56,7 @@ def compare_groups(
     """
     chances = [0.0] * len(pairs)
     doubts = doubted_identifiers((m for pair in pairs for side in pair for m in side), lookup)
+    volumes = volume_dois([[*first, *second] for first, second in pairs], lookup)
     to_score: list[tuple[int, _Verdict, float]] = []
     inputs = []
     for index, pair in enumerate(pairs):
@@ -62,6 +64,8 @@ def compare_groups(
         if not first or not second:
             continue
         a, b = _seed(first, second), _seed(second, first)
+        if volumes[index]:
+            a.identifiers = [each for each in a.identifiers if each not in volumes[index]]
         if a.constraints.conflict_besides_names(b.constraints):
             continue
         verdict = _by_identifiers(a, b, first, second)

@@ -5,11 +5,13 @@ from typing import NamedTuple
 
 from streamad.domain.blocks import Block, Outline
 from streamad.domain.mentions import Mention
+from streamad.domain.packed_evidence import SAME_PAPER, kind_of
 from streamad.methods.profile.doubts import Doubts, doubted_identifiers
 from streamad.methods.profile.kernel.clusters import BlockInput, Fetch
 from streamad.methods.profile.kernel.seeds import Seed, join_seeds, mention_seeds
 from streamad.methods.profile.online.author_index import AuthorIndex
 from streamad.methods.profile.online.cached_author import CachedAuthor
+from streamad.methods.profile.volumes import volume_dois
 from streamad.methods.protocol import RecordLookup
 from streamad.model.background import Background
 from streamad.names import Name
@@ -64,6 +66,7 @@ def retrieve(
             summarised += listed
             lists[:] = [[author for author in found if author.sample] for found in lists]
     _fetch_for(summarised, set(), lookup.evidence)
+    _drop_volume_dois(blocks, shortlists, lookup)
     candidate_sets = list(map(_candidate_set, blocks, shortlists))
     cached = {
         record: packed
@@ -106,6 +109,21 @@ def _shortlists(
     return [
         next(searched) if (found := block.found[seed.lead]) is None else found for seed in newcomers
     ]
+
+
+def _drop_volume_dois(
+    blocks: list[_ByName], shortlists: list[list[list[CachedAuthor]]], lookup: RecordLookup
+) -> None:
+    """Take from each newcomer a DOI that a candidate has on another paper of its sample."""
+    seeds, groups = [], []
+    for block, lists in zip(blocks, shortlists, strict=True):
+        for seed, shortlist in zip(block.newcomers, lists, strict=True):
+            papers = [each for each in seed.identifiers if kind_of(each) == SAME_PAPER]
+            if holders := [author for author in shortlist if any(map(author.holds, papers))]:
+                seeds.append(seed)
+                groups.append([*seed.members, *(m for author in holders for m in author.sample)])
+    for seed, dois in zip(seeds, volume_dois(groups, lookup), strict=True):
+        seed.identifiers = [each for each in seed.identifiers if each not in dois]
 
 
 def _candidate_set(block: _ByName, shortlists: list[list[CachedAuthor]]) -> CandidateSet:
