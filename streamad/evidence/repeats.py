@@ -80,6 +80,8 @@ def _reprints(
             or not compatible(name, other)
         ):
             continue
+        if (name.generation, name.wife) != (other.generation, other.wife):
+            continue  # On one byline, a mark on only one of the names is there to tell them apart.
         if name.focus == other.focus:
             is_one = len(names) == 2 or _is_distinctive(name, is_common)
         else:

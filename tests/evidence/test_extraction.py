@@ -142,3 +142,23 @@ def test_the_slots_that_list_several_people_are_named():
     printed = ["Ann Lee", "Bo Vance and Cy Roe", "Cy Roe; Tide University", "Roe C, Vance B"]
     group = Slot("Bo Vance and Cy Roe", organisation=True)
     assert slots_with_several_people(Record("r", authors=(*map(Slot, printed), group))) == [1, 3]
+
+
+@pytest.mark.parametrize(
+    ("byline", "slots"),
+    [
+        (["Ottilie Varnhagel", "Varnhagel, Ottilie"], [0, 0]),
+        (["Ottilie Varnhagel", "Varnhagel Ottilie"], [0, 0]),
+        (["Ottilie Varnhagel", "Corin Thrupwick", "OTTILIE VARNHAGEL"], [0, 1, 0]),
+        (["Wei Zhang", "ZHANG WEI"], [0, 0]),
+        (["O. Varnhagel", "Varnhagel O"], [0, 0]),
+        (["Wei Zhang", "Corin Thrupwick", "Zhang, Wei"], [0, 1, 2]),
+        (["Li Wei", "Wei Li"], [0, 1]),
+        (["James Martin", "Martin James"], [0, 1]),
+        (["Horace Pellingale", "Mrs. Horace Pellingale"], [0, 1]),
+        (["Horace Pellingale", "Horace Pellingale Jr."], [0, 1]),
+        (["Hamzah bin Idrisan", "Idrisan bin Hamzah"], [0, 1]),
+    ],
+)
+def test_an_invented_name_in_another_order_or_in_capitals_is_a_repeat(byline, slots):
+    assert [mention.slot for mention in read(*byline).mentions] == slots

@@ -128,3 +128,48 @@ def test_a_rare_name_listed_twice_with_two_orcids_is_one_person(pipeline):
     twice["authors"].append({**twice["authors"][0], "orcid": B})
     pipeline.load(twice, *papers("reef", 3, "Leonhard Prasswitz"))
     assert pipeline.author("twice", 0) == pipeline.author("twice", 4) == pipeline.author("reef2")
+
+
+@pytest.mark.parametrize(
+    ("wrong", "right"),
+    [
+        ({"orcid": A}, {"orcid": B}),
+        ({"orcid": A}, {}),
+        ({"email": "rondaval@uni.example"}, {"email": "r.ondaval@ice.example"}),
+        ({"orcid": A}, None),
+    ],
+)
+def test_namesakes_part_when_the_identifier_that_joined_them_goes(pipeline, wrong, right):
+    name = "Rafael Ondaval"
+    first, second = holding("reef", 8, name, **wrong), papers("ice", 8, name)
+    pipeline.load(*first, *second, paper("tie", "ice", {"name": name, **wrong}))
+    assert pipeline.author("reef0") == pipeline.author("ice0")
+
+    if right is None:
+        pipeline.load({"id": "tie", "deleted": True})
+    else:
+        second.append(paper("tie", "ice", {"name": name, **right}))
+        pipeline.load(second[-1])
+    assert pipeline.grouping() == sets(first, second)
+    pipeline.assert_sound()
+
+
+@pytest.mark.parametrize("other", ["Ida Tennenbruck", "Ida Korsgaard Tennenbruck"])
+@pytest.mark.parametrize("corrected", [0, 1])
+def test_a_link_ends_when_the_orcid_that_made_it_is_withdrawn(pipeline, other, corrected):
+    sides = [("reef", "Ida Korsgaard"), ("ice", other)]
+    first, second = (holding(group, 2, name, orcid=A) for group, name in sides)
+    pipeline.load(*first, *second)
+    assert pipeline.author("reef0") == pipeline.author("ice0")
+
+    group, name = sides[corrected]
+    pipeline.load(*papers(group, 2, name))
+    assert pipeline.grouping() == sets(first, second)
+    pipeline.assert_sound()
+
+
+def test_an_update_that_keeps_its_identifiers_asks_for_no_rebuild(pipeline):
+    records = holding("reef", 12, "Rafael Ondaval", orcid=A)
+    pipeline.load(*records)
+    pipeline.send(records[0] | {"title": "A corrected title, on reefs and their larvae"})
+    assert not pipeline.store.counts()["due"]

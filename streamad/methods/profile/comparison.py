@@ -25,7 +25,7 @@ from streamad.methods.profile.kernel.features import SHARED, pair_features
 from streamad.methods.profile.kernel.scoring import different_orcids, log_odds
 from streamad.methods.profile.kernel.seeds import NO_MUST_LINK, Seed, must_link
 from streamad.methods.profile.online.cached_author import CachedAuthor
-from streamad.methods.profile.volumes import volume_dois
+from streamad.methods.profile.volumes import find_volumes
 from streamad.methods.protocol import RecordLookup
 from streamad.model import Model
 from streamad.model.scorer import probability
@@ -56,7 +56,7 @@ def compare_groups(
     """
     chances = [0.0] * len(pairs)
     doubts = doubted_identifiers((m for pair in pairs for side in pair for m in side), lookup)
-    volumes = volume_dois([[*first, *second] for first, second in pairs], lookup)
+    volumes = find_volumes([[*first, *second] for first, second in pairs], lookup)
     to_score: list[tuple[int, _Verdict, float]] = []
     inputs = []
     for index, pair in enumerate(pairs):
@@ -64,10 +64,12 @@ def compare_groups(
         if not first or not second:
             continue
         a, b = _seed(first, second), _seed(second, first)
-        if volumes[index]:
-            a.identifiers = [each for each in a.identifiers if each not in volumes[index]]
         if a.constraints.conflict_besides_names(b.constraints):
             continue
+        if dois := volumes.dois[index]:
+            a.identifiers = [each for each in a.identifiers if each not in dois]
+            if must_link(a, b) == NO_MUST_LINK and not a.constraints.accepts_names(b.constraints):
+                continue  # Only the DOI suggested that such names are one person's.
         verdict = _by_identifiers(a, b, first, second)
         if verdict.without == 1:
             chances[index] = 1.0
@@ -82,7 +84,7 @@ def compare_groups(
         inputs.append(BlockInput([replace(s, lead=name, constraints=constraints) for s in seeds]))
     if to_score:
         for (index, verdict, offset), (odds, gain) in zip(
-            to_score, _scores(inputs, lookup, model), strict=True
+            to_score, _scores(inputs, volumes.evidence, lookup, model), strict=True
         ):
             chance = verdict.with_shared_work if gain >= _SHARED_WORK else verdict.without
             scored = float(probability(np.array(odds + offset, np.float32)))
@@ -124,10 +126,10 @@ def _is_usual(orcids: frozenset[int], mentions: Sequence[Mention]) -> bool:
 
 
 def _scores(
-    inputs: list[BlockInput], lookup: RecordLookup, model: Model
+    inputs: list[BlockInput], evidence: dict[str, bytes], lookup: RecordLookup, model: Model
 ) -> list[tuple[float, float]]:
     """For each block of two seeds: their log odds, and how much of that is for what they share."""
-    clusters, rows = build_clusters(inputs, {}, lookup.evidence, model.background)
+    clusters, rows = build_clusters(inputs, evidence, lookup.evidence, model.background)
     a, b = rows[::2], rows[1::2]
     features = np.concatenate(list(pair_features(clusters, a, b, clusters.name_agreement(a, b)[1])))
     odds = log_odds(features, model.scorer)

@@ -5,14 +5,12 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import TypeAlias
 
 import numpy as np
-from more_itertools import map_reduce
 
 from streamad.domain.blocks import Block
 from streamad.domain.mentions import Key, Mention
 from streamad.domain.packed_evidence import (
     FIELD_SHIFT,
     Field,
-    own_identifier_bytes,
     own_identifiers,
     own_orcid,
     personal_identifiers,
@@ -20,7 +18,7 @@ from streamad.domain.packed_evidence import (
 )
 from streamad.evidence.holders import is_nobodys, unpack_holders, usual_owner
 from streamad.evidence.tokens import name_tokens
-from streamad.methods.profile.volumes import volume_dois
+from streamad.methods.profile.volumes import find_volumes
 from streamad.methods.protocol import RecordLookup
 from streamad.model.background import Background, Tokens
 
@@ -33,25 +31,8 @@ _TELLING_COAUTHOR = 0.6
 
 
 def doubted_identifiers(mentions: Iterable[Mention], lookup: RecordLookup) -> Doubts:
-    """The identifiers that are not a mention's own: someone else's, nobody's, or a volume's."""
-    having = [mention for mention in mentions if own_identifier_bytes(mention.own)]
-    doubts = _doubted_personal(having, lookup)
-    # Only namesakes are compared, so that the answer does not depend on which blocks share a batch.
-    namesakes = [some for some in map_reduce(having, _focus).values() if len(some) > 1]
-    for some, dois in zip(namesakes, volume_dois(namesakes, lookup), strict=True):
-        for mention in some if dois else ():
-            if found := dois.intersection(own_identifiers(mention.own)):
-                doubts.setdefault(mention.key, set()).update(found)
-    return doubts
-
-
-def _focus(mention: Mention) -> str:
-    return mention.parsed.focus
-
-
-def _doubted_personal(mentions: Iterable[Mention], lookup: RecordLookup) -> Doubts:
-    """The ORCIDs and addresses that are on unrelated names, or that are usually a coauthor's."""
-    having = [(m, found) for m in mentions if (found := personal_identifiers(m.own))]
+    """The identifiers that are on unrelated names, or that are usually a coauthor's."""
+    having = [(m, found) for m in mentions if m.own and (found := personal_identifiers(m.own))]
     if not having:
         return {}
     packed = lookup.holders({identifier for _, found in having for identifier in found})
@@ -72,12 +53,24 @@ def _doubted_personal(mentions: Iterable[Mention], lookup: RecordLookup) -> Doub
     return doubts
 
 
+def add_volume_dois(
+    doubts: Doubts, groups: Sequence[Iterable[Mention]], lookup: RecordLookup
+) -> dict[str, bytes]:
+    """Doubt a DOI that one group has on different papers. Returns those papers' evidence."""
+    volumes = find_volumes(groups, lookup)
+    for group, dois in zip(groups, volumes.dois, strict=True):
+        for mention in group if dois else ():
+            if found := dois.intersection(own_identifiers(mention.own)):
+                doubts.setdefault(mention.key, set()).update(found)
+    return volumes.evidence
+
+
 def add_stray_orcids(
     doubts: Doubts, blocks: Sequence[Block], lookup: RecordLookup, background: Background
 ) -> dict[str, bytes]:
     """Doubt an ORCID that is the only tie between two careers under a common name.
 
-    Returns the evidence that this fetched.
+    A volume's DOI is such a tie too. Returns the evidence that this fetched.
     """
     suspect = []
     for block in blocks:
@@ -98,7 +91,7 @@ def add_stray_orcids(
         coauthors = {m.key: _coauthors(m, evidence[m.record], background) for m in block}
         for key, orcid in _strays(found, coauthors):
             doubts.setdefault(key, set()).add(orcid)
-    return evidence
+    return evidence | add_volume_dois(doubts, blocks, lookup)
 
 
 def _strays(

@@ -1,6 +1,7 @@
 """Finds the DOIs that stand on different papers, as a volume's does on all its items."""
 
 from collections.abc import Iterable, Sequence
+from typing import NamedTuple
 
 from streamad.domain.mentions import Mention
 from streamad.domain.packed_evidence import (
@@ -9,8 +10,10 @@ from streamad.domain.packed_evidence import (
     Field,
     kind_of,
     own_identifiers,
+    pack_tokens,
     record_token_bytes,
     unpack_tokens,
+    with_record_tokens,
 )
 from streamad.methods.protocol import RecordLookup
 
@@ -18,19 +21,30 @@ from streamad.methods.protocol import RecordLookup
 _SAME_TITLE = 0.75
 
 
-def volume_dois(groups: Sequence[Iterable[Mention]], lookup: RecordLookup) -> list[set[int]]:
-    """For each group of mentions, the paper identifiers that it has on different papers."""
+class Volumes(NamedTuple):
+    """What to disregard, because a DOI is not one paper's."""
+
+    dois: list[set[int]]
+    """For each group of mentions, the identifiers that it has on different papers."""
+    evidence: dict[str, bytes]
+    """Those papers' evidence, without the reference to its own DOI that each paper is given."""
+
+
+def find_volumes(groups: Sequence[Iterable[Mention]], lookup: RecordLookup) -> Volumes:
+    """Compare the papers that share a DOI within each group of mentions."""
     shared = [_shared_papers(group) for group in groups]
-    records = list({record for found in shared for some in found.values() for record in some})
-    evidence = dict(zip(records, lookup.evidence(records), strict=True)) if records else {}
-    return [
-        {
-            identifier
-            for identifier, (first, *others) in found.items()
-            if any(_are_different_papers(evidence[first], evidence[other]) for other in others)
-        }
-        for found in shared
-    ]
+    wanted = list({record for found in shared for some in found.values() for record in some})
+    evidence = dict(zip(wanted, lookup.evidence(wanted), strict=True)) if wanted else {}
+    volumes = Volumes([set() for _ in shared], {})
+    for found, dois in zip(shared, volumes.dois, strict=True):
+        for identifier, records in found.items():
+            first, *others = packed = [evidence[record] for record in records]
+            if any(_are_different_papers(first, other) for other in others):
+                dois.add(identifier)
+                # The DOI's token is not marked as such, but it is a reference of them all.
+                own = set.intersection(*[_tokens(each, Field.REFERENCE) for each in packed])
+                volumes.evidence.update((r, _without(evidence[r], own)) for r in records)
+    return volumes
 
 
 def _shared_papers(mentions: Iterable[Mention]) -> dict[int, list[str]]:
@@ -60,3 +74,8 @@ def _are_different_papers(a: bytes, b: bytes) -> bool:
 def _tokens(evidence: bytes, field: Field) -> set[int]:
     tokens = unpack_tokens(record_token_bytes(evidence))
     return {token for token in tokens if token >> FIELD_SHIFT == field}
+
+
+def _without(evidence: bytes, unwanted: set[int]) -> bytes:
+    tokens = unpack_tokens(record_token_bytes(evidence))
+    return with_record_tokens(evidence, pack_tokens([t for t in tokens if t not in unwanted]))

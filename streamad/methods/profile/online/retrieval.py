@@ -6,12 +6,12 @@ from typing import NamedTuple
 from streamad.domain.blocks import Block, Outline
 from streamad.domain.mentions import Mention
 from streamad.domain.packed_evidence import SAME_PAPER, kind_of
-from streamad.methods.profile.doubts import Doubts, doubted_identifiers
+from streamad.methods.profile.doubts import Doubts, add_volume_dois, doubted_identifiers
 from streamad.methods.profile.kernel.clusters import BlockInput, Fetch
 from streamad.methods.profile.kernel.seeds import Seed, join_seeds, mention_seeds
 from streamad.methods.profile.online.author_index import AuthorIndex
 from streamad.methods.profile.online.cached_author import CachedAuthor
-from streamad.methods.profile.volumes import volume_dois
+from streamad.methods.profile.volumes import find_volumes
 from streamad.methods.protocol import RecordLookup
 from streamad.model.background import Background
 from streamad.names import Name
@@ -46,6 +46,7 @@ def retrieve(
 ) -> tuple[list[CandidateSet], dict[str, bytes]]:
     """Each block's candidates, and the evidence that scoring them needs."""
     doubts = doubted_identifiers((m for _, mentions in arrivals for m in mentions), lookup)
+    in_volumes = add_volume_dois(doubts, [mentions for _, mentions in arrivals], lookup)
     # First by name alone, which tells whose evidence is needed.
     blocks = [_by_name(block, mentions, doubts) for block, mentions in arrivals]
     authors: list[CachedAuthor] = []
@@ -66,7 +67,7 @@ def retrieve(
             summarised += listed
             lists[:] = [[author for author in found if author.sample] for found in lists]
     _fetch_for(summarised, set(), lookup.evidence)
-    _drop_volume_dois(blocks, shortlists, lookup)
+    in_volumes |= _drop_volume_dois(blocks, shortlists, lookup)
     candidate_sets = list(map(_candidate_set, blocks, shortlists))
     cached = {
         record: packed
@@ -74,7 +75,7 @@ def retrieve(
         for author in candidates.authors
         for record, packed in author.evidence.items()
     }
-    return candidate_sets, cached | evidence
+    return candidate_sets, cached | evidence | in_volumes
 
 
 def _by_name(block: Block, mentions: Sequence[Mention], doubts: Doubts) -> _ByName:
@@ -113,8 +114,11 @@ def _shortlists(
 
 def _drop_volume_dois(
     blocks: list[_ByName], shortlists: list[list[list[CachedAuthor]]], lookup: RecordLookup
-) -> None:
-    """Take from each newcomer a DOI that a candidate has on another paper of its sample."""
+) -> dict[str, bytes]:
+    """Take from each newcomer a DOI that a candidate has on another paper of its sample.
+
+    Returns those papers' evidence.
+    """
     seeds, groups = [], []
     for block, lists in zip(blocks, shortlists, strict=True):
         for seed, shortlist in zip(block.newcomers, lists, strict=True):
@@ -122,8 +126,10 @@ def _drop_volume_dois(
             if holders := [author for author in shortlist if any(map(author.holds, papers))]:
                 seeds.append(seed)
                 groups.append([*seed.members, *(m for author in holders for m in author.sample)])
-    for seed, dois in zip(seeds, volume_dois(groups, lookup), strict=True):
+    volumes = find_volumes(groups, lookup)
+    for seed, dois in zip(seeds, volumes.dois, strict=True):
         seed.identifiers = [each for each in seed.identifiers if each not in dois]
+    return volumes.evidence
 
 
 def _candidate_set(block: _ByName, shortlists: list[list[CachedAuthor]]) -> CandidateSet:
