@@ -22,6 +22,7 @@ from streamad.names.vocabulary import IBERIAN_SURNAMES, PARTICLES, PREFIXES
 _ACCENTED_INITIALS = "eaoislcuz"
 _ONLY_VIETNAMESE = VIETNAMESE_SURNAMES - word_set("cao dang do ho lam mai")
 _PATRONYMIC_ENDINGS = ("vich", "vna", "ilich")
+_JAPANESE_ENDINGS = ("a", "e", "i", "o", "u", "oh", "uh")
 _IBERIAN_PARTICLES = word_set("da das de del do dos")
 _CYRILLIC_INITIALS = frozenset(map(str.lower, cyrillic.INITIALS))
 _KINSHIP = word_set("filho junior neto netto sobrinho")
@@ -135,7 +136,10 @@ def _in_hepburn(words: tuple[str, ...], surname: Surname) -> list[Reading]:
     Many words of other languages have Japanese syllables, so the whole name must have them.
     """
     family = surname.folded
-    if surname.east_asian or not looks_japanese(family) or family in IBERIAN_SURNAMES:
+    # Johnson and Zimin have the syllables, but hardly any Japanese surname ends in n.
+    if surname.east_asian or not family.endswith(_JAPANESE_ENDINGS) or family in IBERIAN_SURNAMES:
+        return []
+    if not looks_japanese(family):
         return []
     first = words[0].replace(" ", "")  # Sin-iti is one name.
     if len(first) > 1 and not looks_japanese(first):
