@@ -69,7 +69,7 @@ def _reprints(
     first: dict[frozenset[str], int] = {}
     repeats = {}
     for position, name in names.items():
-        earlier = first.setdefault(frozenset((" ".join(name.given), name.family)), position)
+        earlier = first.setdefault(frozenset(name.full.split()), position)
         if earlier == position:
             continue
         a, b, other = authors[earlier], authors[position], names[earlier]
@@ -86,7 +86,8 @@ def _reprints(
             is_one = len(names) == 2 or _is_distinctive(name, is_common)
         else:
             # Li Wei and Wei Li are two names, and so are James Martin and Martin James.
-            is_one = not all(n.east_asian or is_given_name(n.family) for n in (name, other))
+            either_way = all(n.east_asian or is_given_name(n.family) for n in (name, other))
+            is_one = " ".join(name.given) == other.family and not either_way
         if is_one:
             repeats[position] = earlier
     return repeats

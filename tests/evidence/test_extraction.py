@@ -150,6 +150,7 @@ def test_the_slots_that_list_several_people_are_named():
         (["Ottilie Varnhagel", "Varnhagel, Ottilie"], [0, 0]),
         (["Ottilie Varnhagel", "Varnhagel Ottilie"], [0, 0]),
         (["Ottilie Varnhagel", "Corin Thrupwick", "OTTILIE VARNHAGEL"], [0, 1, 0]),
+        (["Lucía García Olmedilla", "García Olmedilla, Lucía"], [0, 0]),
         (["Wei Zhang", "ZHANG WEI"], [0, 0]),
         (["O. Varnhagel", "Varnhagel O"], [0, 0]),
         (["Wei Zhang", "Corin Thrupwick", "Zhang, Wei"], [0, 1, 2]),
