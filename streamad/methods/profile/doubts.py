@@ -70,7 +70,7 @@ def add_stray_orcids(
 ) -> dict[str, bytes]:
     """Doubt an ORCID that is the only tie between two careers under a common name.
 
-    A volume's DOI is such a tie too. Returns the evidence that this fetched.
+    Returns the evidence that this fetched.
     """
     suspect = []
     for block in blocks:
@@ -91,7 +91,7 @@ def add_stray_orcids(
         coauthors = {m.key: _coauthors(m, evidence[m.record], background) for m in block}
         for key, orcid in _strays(found, coauthors):
             doubts.setdefault(key, set()).add(orcid)
-    return evidence | add_volume_dois(doubts, blocks, lookup)
+    return evidence
 
 
 def _strays(

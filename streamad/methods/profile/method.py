@@ -11,7 +11,7 @@ from streamad.domain.decisions import Cluster, Match, Placed
 from streamad.domain.mentions import Mention
 from streamad.errors import UsageError
 from streamad.methods.profile.comparison import compare_groups
-from streamad.methods.profile.doubts import add_stray_orcids, doubted_identifiers
+from streamad.methods.profile.doubts import add_stray_orcids, add_volume_dois, doubted_identifiers
 from streamad.methods.profile.explanation import Explanation, explain_mention
 from streamad.methods.profile.kernel.clusters import BlockInput, build_clusters
 from streamad.methods.profile.kernel.features import FEATURES
@@ -53,6 +53,7 @@ class ProfileMethod:
         shared = [block for block in blocks if block.size > 1]
         doubts = doubted_identifiers((mention for block in shared for mention in block), lookup)
         evidence = add_stray_orcids(doubts, shared, lookup, self._model_for(lookup).background)
+        evidence |= add_volume_dois(doubts, shared, lookup)
         inputs = [BlockInput(join_seeds(mention_seeds(block, doubts))) for block in shared]
         found = iter(self._cluster(inputs, evidence, lookup))
         return [

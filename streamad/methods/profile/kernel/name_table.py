@@ -98,7 +98,7 @@ class NameTable:
 @lru_cache(maxsize=20_000)
 def fullness(name: Name) -> tuple[bool, int, int, str, bytes]:
     """A sort key that puts first the name that says the most. That name leads its cluster."""
-    details = name.generation, name.born, name.died, name.native, name.readings
+    details = name.generation, name.born, name.died, name.native, name.wife, name.readings
     rest = encode(details, order="deterministic")
     return name.initials_only, -len(name.given), -len(name.full), name.full, rest
 
