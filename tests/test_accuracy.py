@@ -1,28 +1,43 @@
-"""A guard against losing accuracy. It needs the labelled sets in ../shared/data."""
+"""The short form of the accuracy benchmark. It needs the labelled sets in ../shared/data.
+
+It uses the shipped model, which has seen many of these names. So its figures are only marks to
+hold, and differences that must stay small. The model card has the figures to quote.
+"""
 
 from pathlib import Path
 
 import pytest
 
-import streamad
-from streamad.evaluation.dataset import read_column
-from streamad.methods.accuracy import score_block
+from benchmarks.accuracy.parts import Benchmark
+from streamad.model.file import SHIPPED
 
 DATA = Path(__file__).resolve().parents[2] / "shared" / "data"
-# B-cubed F1 with the shipped model, which has seen some of these names in other sets. So these are
-# only marks to hold. The model card has the figures to quote.
-MARKS = {"han": 0.762, "cota": 0.867}
-ALLOWED_FALL = 0.01
+LEAST_F1 = {"han": 0.78, "cota": 0.857}
+
+pytestmark = pytest.mark.skipif(not DATA.is_dir(), reason="needs the labelled sets")
 
 
-@pytest.mark.skipif(not DATA.is_dir(), reason="needs the labelled sets")
-@pytest.mark.parametrize("name", MARKS)
-def test_accuracy_has_not_fallen(name, settings):
-    people = read_column(str(DATA / f"{name}.labels.tsv"), "person")
-    result = streamad.run(
-        DATA / f"{name}.jsonl.gz", redis_url=settings.redis_url, prefix=settings.prefix
-    )
-    ids = {(row.record_id, row.position): row.author_id for row in result.assignments}
-    found = [ids.get(key) or str(key) for key in people]
-    score = score_block(list(people.values()), found, accuracy=False).b3_f1
-    assert score >= MARKS[name] - ALLOWED_FALL
+@pytest.fixture(scope="module")
+def benchmark():
+    return Benchmark(DATA, [SHIPPED], ("arnetminer", "andez"), padding=("russia",))
+
+
+@pytest.mark.parametrize("name", LEAST_F1)
+def test_a_set_alone_has_not_fallen(name):
+    (row,) = Benchmark(DATA, [SHIPPED], [name]).alone()
+    assert row.figures["F1"] >= LEAST_F1[name]
+
+
+@pytest.mark.parametrize(
+    ("part", "arguments"),
+    [
+        ("padded", ()),
+        ("searches", ()),
+        ("own_lists", ()),
+        ("shapes", (["Dublin Core", "repositories", "as it is", "unknown language"],)),
+    ],
+)
+def test_the_goals_are_met(benchmark, part, arguments):
+    rows = list(getattr(benchmark, part)(*arguments))
+    assert rows
+    assert [row for row in rows if not row.meets_goal] == []

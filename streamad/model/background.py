@@ -112,9 +112,8 @@ class Background:
 
     def _levels_of(self, tokens: Tokens) -> NDArray[np.uint8]:
         levels = self._table.take(table_slots(tokens))
-        if not self.collection.records:
-            # Only the collection can say how large a repository is. It may hold every record.
-            levels[tokens >> FIELD_SHIFT == Field.REPOSITORY] = IGNORED
+        # Only the collection can say how large a repository is. One that is new may be vast.
+        levels[(levels == 0) & (tokens >> FIELD_SHIFT == Field.REPOSITORY)] = IGNORED
         return levels
 
     @cached_property

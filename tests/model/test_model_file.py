@@ -1,4 +1,5 @@
 import json
+from math import log
 
 import numpy as np
 import pytest
@@ -69,6 +70,28 @@ def test_a_model_of_format_1_still_decides(tmp_path, settings):
     )
     authors = {(a.record_id[0], a.author_id) for a in found.assignments if a.position == 0}
     assert len(authors) == len({author for _, author in authors}) == 2
+
+
+def test_a_model_of_format_2_loses_its_features_of_the_collection(tmp_path):
+    features = ["small.kin_mentions", "small.prominence", "collection.groups"]
+    weights = {"weights_0": np.array([[1], [2], [3]], np.float32), "biases_0": np.zeros(1, "f4")}
+    with np.load(SHIPPED) as archive:
+        counts = {k: v for k, v in archive.items() if not k.startswith(("weights_", "biases_"))}
+    old = {"versions": np.array([2, 2], np.int32), "features": np.array(features)}
+    np.savez(tmp_path / "old.npz", **(counts | weights | old))
+    scorer = load_model(str(tmp_path / "old.npz")).scorer
+    assert scorer.features == ("small.kin_mentions",)
+    # As for a name with 50 mentions, among 5,000 records by 100 groups.
+    expected = log(50) + 2 * log(50 / 5000) + 3 * log(100)
+    assert scorer.log_odds(np.array([[log(50)]], np.float32)) == pytest.approx([expected], abs=1e-4)
+
+
+def test_the_shipped_score_is_the_mean_of_several_networks():
+    rows = np.random.default_rng(0).random((50, len(FEATURES)), np.float32)
+    each = np.array([network.log_odds(rows) for network in model().scorer.networks()])
+    assert len(each) >= 5
+    assert each.std(axis=0).min() > 0
+    assert model().scorer.log_odds(rows) == pytest.approx(each.mean(axis=0), abs=1e-3)
 
 
 def test_more_shared_evidence_never_lowers_the_score():

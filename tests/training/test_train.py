@@ -1,3 +1,5 @@
+from random import Random
+
 import pytest
 from click.testing import CliRunner
 
@@ -8,6 +10,7 @@ from streamad.model import load_model
 from streamad.records.parsing import record_json
 from streamad.training import fitting
 from streamad.training.corpus import Corpus, fold_of, read_corpus
+from streamad.training.mixing import padded
 from tests.support.scholars import ORCIDS, Shelf, block_of, career, model
 
 NAMES = ("Wei Wang", "Ann Lee", "Jun Li", "Bo Chen", "Tom Roe", "Eva Kim")
@@ -85,6 +88,29 @@ def test_orcids_serve_as_labels():
     ]
     (case,) = fitting.prepare([Corpus("papers", {record.id: record for record in records})]).cases
     assert (len(case.people), len(set(case.people.values()))) == (9, 3)
+
+
+def test_a_case_is_padded_with_another_corpus_and_keeps_its_labels():
+    others = {record.id: record for record in career("a0", "Wei Wang", 4)}  # The ids clash.
+    cases = fitting.prepare([Corpus("papers", BY_ID, PEOPLE)], [Corpus("more", others)]).cases
+    case = next(case for case in cases if case.focus == "wang w")
+    mixed = padded(case, Random(0))
+    assert len({mention.key for mention in mixed.mentions}) == len(case.mentions) + 4
+    assert mixed.people == case.people
+    assert mixed.counts.records == case.counts.records + 4
+
+
+@pytest.mark.parametrize(
+    ("address", "institution"),
+    [
+        ("Institute of Tides, University of Eastmarrow, Eastmarrow", "university eastmarrow"),
+        ("Dept. of Surgery; Pellam Hospital (Pellam)", "pellam hospital"),
+        ("Brennick Instruments, Brennick", "brennick instruments"),
+    ],
+)
+def test_a_repository_is_derived_from_the_institution_in_an_address(address, institution):
+    (record,) = career("a", "Ann Lee", 1, affiliations=(address,))
+    assert Corpus("papers", {record.id: record}).institution((record.id, 0)) == institution
 
 
 def test_nothing_to_learn_from_is_an_error():
