@@ -26,8 +26,6 @@ ENOUGH_LABELS = 2000
 _STEPS = (1500, 4000, 10_000, 14_000)
 _NETWORKS = 5
 _EXPLORE = -0.7
-# A missed merge also forgoes those that it would have led to, so it weighs this much more.
-_MISSED_MERGE = 0.15
 _SHARES = {"(pairs)": 0.15, "(e-mail)": 0.03, INVENTED: 0.2, STRANGERS: 0.12}
 
 
@@ -125,5 +123,4 @@ def _balanced(examples: Examples, cases: Sequence[Case]) -> Examples:
     )
     source = np.array([names.index(one.source) for one in cases])[case]
     weight *= shares[source] / np.bincount(source, weight)[source]
-    weight *= 1 + _MISSED_MERGE * examples.same
     return examples._replace(weight=weight.astype(np.float32))

@@ -5,6 +5,7 @@ from functools import lru_cache
 
 import numpy as np
 from msgspec import structs
+from numpy.typing import NDArray
 
 from streamad.domain.packed_evidence import (
     FIELD_SHIFT,
@@ -19,6 +20,7 @@ from streamad.model.collection import Sample
 from streamad.training.cases import Case
 
 _WORDS = (Field.TITLE, Field.TEXT, Field.VENUE, Field.AFFILIATION, Field.KEYWORD)
+_LOWEST_SAMPLED_LEVEL = 2
 _SCRAMBLE = np.uint32(0x5A5A5A5)
 
 
@@ -30,8 +32,11 @@ def in_smaller_collection(case: Case, share: float) -> Case:
     return replace(case, counts=_thinned(case.sample, round(np.log(share) / np.log(3))))
 
 
-def in_another_language(case: Case) -> Case:
-    """The case with words that only its collection's counts know."""
+def in_another_language(case: Case, dilution: int) -> Case:
+    """The case with words that only its collection's counts know.
+
+    The language may be a small part of the store. Its words then count ``dilution`` levels lower.
+    """
     evidence = {
         record: with_record_tokens(packed, _foreign_bytes(record_token_bytes(packed)))
         for record, packed in case.evidence.items()
@@ -40,7 +45,8 @@ def in_another_language(case: Case) -> Case:
         structs.replace(m, own=with_own_tokens(m.own, _foreign_bytes(own_tokens(m.own))))
         for m in case.mentions
     ]
-    return replace(case, mentions=mentions, evidence=evidence, counts=_foreign_counts(case.counts))
+    counts = _foreign_counts(case.counts, dilution)
+    return replace(case, mentions=mentions, evidence=evidence, counts=counts)
 
 
 def on_its_own(case: Case) -> Case:
@@ -53,9 +59,13 @@ def _thinned(sample: Sample, power: int) -> CollectionCounts:
     return sample.thinned(3.0**power).count()
 
 
-@lru_cache(maxsize=128)
-def _foreign_counts(counts: CollectionCounts) -> CollectionCounts:
-    return replace(counts, tokens=_foreign(counts.tokens))
+@lru_cache(maxsize=512)
+def _foreign_counts(counts: CollectionCounts, dilution: int) -> CollectionCounts:
+    is_word = _is_word(counts.tokens)
+    levels = counts.levels.astype(np.int8) - dilution * is_word
+    seen = ~is_word | (levels >= _LOWEST_SAMPLED_LEVEL)
+    tokens = _foreign(counts.tokens[seen])
+    return replace(counts, tokens=tokens, levels=levels[seen].astype(np.uint8))
 
 
 @lru_cache(maxsize=32)
@@ -71,5 +81,10 @@ def _foreign_bytes(packed: bytes) -> bytes:
 
 
 def _foreign(tokens: Tokens) -> Tokens:
+    return np.where(_is_word(tokens), tokens ^ _SCRAMBLE, tokens)
+
+
+def _is_word(tokens: Tokens) -> NDArray[np.bool_]:
     field = tokens >> FIELD_SHIFT
-    return np.where((field >= min(_WORDS)) & (field <= max(_WORDS)), tokens ^ _SCRAMBLE, tokens)
+    found: NDArray[np.bool_] = (field >= min(_WORDS)) & (field <= max(_WORDS))
+    return found

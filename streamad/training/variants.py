@@ -26,7 +26,9 @@ from streamad.training.cases import Case
 from streamad.training.shapes import in_another_language, in_smaller_collection
 
 _LARGEST = 800
-_FOREIGN = 0.3
+_FOREIGN = 0.35
+# In levels: a language that is all of the store, a fourteenth of it, or a two-hundredth.
+_DILUTIONS = (0, 4, 8)
 _PROLIFIC, _CAREER, _TOGETHER, _HOSTS = 40, 400, 7, 16
 _LOSSES = {"abstract": 0.5, "affiliation": 0.5, "year": 0.35, "venue": 0.1}
 
@@ -58,7 +60,9 @@ def degraded(
         mention = structs.replace(mention, own=own)
         mentions.append(_as_initials(mention, random) if "initials" in lost else mention)
     case = in_smaller_collection(replace(case, mentions=mentions, evidence=evidence), share)
-    return in_another_language(case) if random.random() < _FOREIGN else case
+    if random.random() < _FOREIGN:
+        return in_another_language(case, random.choice(_DILUTIONS))
+    return case
 
 
 def _without(evidence: bytes, lost: Collection[str]) -> bytes:

@@ -31,6 +31,9 @@ _LISTED = (
     Field.KEYWORD,
 )
 _COHERENT = (Field.COAUTHOR, Field.TEXT, Field.VENUE, Field.AFFILIATION)
+# Where all words look rare, they are of a language or a field that too few records have to be
+# counted. Sharing them then says far less than their rarity suggests.
+_WORDY = (Field.TEXT, Field.VENUE, Field.AFFILIATION)
 _PLACES = [columns.FIRST, columns.LAST, columns.LOG_AUTHORS]
 _SIDE = (
     "size",
@@ -44,6 +47,7 @@ _SIDE = (
     "years",
     *(f"{field.name.lower()}_tokens" for field in _LISTED),
     *(f"{field.name.lower()}_coherence" for field in _COHERENT),
+    *(f"{field.name.lower()}_rarity" for field in _WORDY),
     *NAME_FEATURES,
 )
 # These names are stored in model files. There, "kin" are the clusters that share a name's form.
@@ -155,7 +159,7 @@ def _sides(clusters: Clusters) -> Floats:
     form, forms = clusters.name_table.form[clusters.lead], clusters.name_table.form_count
     mentions = (np.bincount(form, size, forms) + clusters.absent[:, 0])[form]
     rivals = (np.bincount(form, minlength=forms) + clusters.absent[:, 1])[form]
-    sampled = totals[:, columns.SAMPLED]
+    sampled, tokens = totals[:, columns.SAMPLED], totals[:, columns.TOKENS]
     present = totals[:, columns.PRESENT][:, _COHERENT]
     pairs = np.maximum(present * (present - 1), 1)
     coherence = np.maximum(clusters.profiles.squares[:, _COHERENT] - present, 0) / pairs
@@ -171,8 +175,9 @@ def _sides(clusters: Clusters) -> Floats:
             np.minimum(totals[:, columns.LOG_AUTHORS] / sampled, 6),
             totals[:, [columns.FIRST, columns.LAST]] / sampled[:, None],
             np.log1p(np.clip(-clusters.profiles.span.sum(axis=1), 0, MAX_YEARS)),
-            np.log1p(totals[:, columns.TOKENS][:, _LISTED] / sampled[:, None]),
+            np.log1p(tokens[:, _LISTED] / sampled[:, None]),
             np.sqrt(coherence) * (present > 1),
+            totals[:, columns.RARITIES][:, _WORDY] / np.maximum(tokens[:, _WORDY], 1),
             clusters.name_table.features[clusters.lead],
         ]
     ).astype(np.float32)

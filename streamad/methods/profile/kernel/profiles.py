@@ -30,12 +30,13 @@ FIELDS = len(Field)
 
 # The columns of ``totals``, each a sum over a row's mentions: their number; the logarithm of the
 # author count; first and last authorships; known years, and those years. Then by field: mentions
-# that have it, its tokens, and the squared weight of the tokens that have no column.
-# Last, the coauthors' surnames by region.
+# that have it, its tokens, their squared rarities, and the squared weight of the tokens that have
+# no column. Last, the coauthors' surnames by region.
 SAMPLED, LOG_AUTHORS, FIRST, LAST, DATED, YEARS = range(6)
 PRESENT = slice(6, 6 + FIELDS)
 TOKENS = slice(PRESENT.stop, PRESENT.stop + FIELDS)
-UNSHARED = slice(TOKENS.stop, TOKENS.stop + FIELDS)
+RARITIES = slice(TOKENS.stop, TOKENS.stop + FIELDS)
+UNSHARED = slice(RARITIES.stop, RARITIES.stop + FIELDS)
 REGIONS = slice(UNSHARED.stop, None)
 _YEAR_ZERO = 2000
 _NO_YEAR = 9999
@@ -115,6 +116,7 @@ def read_profiles(
     totals[:, DATED] = dated = year > 0
     totals[:, YEARS] = years = (year.astype(np.float32) - _YEAR_ZERO) * dated
     totals[:, PRESENT], totals[:, TOKENS] = squares > 0, _sums(cell, None, count)
+    totals[:, RARITIES] = squares
     span = np.where(dated[:, None], np.stack([years, -years], axis=1), np.float32(_NO_YEAR))
 
     shared = spread > 1
