@@ -88,7 +88,7 @@ class Benchmark:
             corpus, ids = each.corpus(), {}
             for keys in commonest(each.blocks, _COMMONEST_NAMES):
                 found = run_once(self.models, records_of(corpus, keys))
-                ids |= {key: f"{each.blocks[key]} {found[key]}" for key in keys if found[key]}
+                ids |= {key: found[key] and f"{each.blocks[key]} {found[key]}" for key in keys}
             in_set, figures = each.scores(self._ids_alone(each), ids)["F1"], each.scores(ids, ids)
             meets_goal = figures["F1"] >= in_set - _LOSS_IN_A_SEARCH
             yield Row(each.name, figures | {"in the set": in_set}, meets_goal)

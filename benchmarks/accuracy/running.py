@@ -2,6 +2,7 @@
 
 import sys
 import tempfile
+from collections import defaultdict
 from collections.abc import Collection, Iterable, Sequence
 from pathlib import Path
 from unittest.mock import patch
@@ -39,8 +40,8 @@ class Store:
             self.command("run", *files, *flags)
 
     def column(self, name: str) -> Ids:
-        """A column of the last run's rows."""
-        return read_column(str(self._folder / "rows.tsv"), name)
+        """A column of the last run's rows. An empty cell gives empty text."""
+        return defaultdict(str, read_column(str(self._folder / "rows.tsv"), name))
 
     def command(self, *arguments: object) -> bytes:
         """It runs in this process, as hundreds of start-ups would cost more than the work."""

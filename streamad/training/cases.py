@@ -31,9 +31,10 @@ _NOT_COUNTED = CollectionCounts()
 class Case:
     """One block to cluster. ``people`` has a person for some of the ``mentions``.
 
-    Each ``source`` gets its own weight. ``counts`` are those of the collection that the block is
-    in, made from ``sample``. ``neighbours`` is the block that the other corpora have under this
-    name, with the counts of all corpora together. ``institutions`` has those that are known.
+    Each ``source`` gets its own share of the training, and ``weight`` stresses one case. ``counts``
+    are those of the collection that the block is in, made from ``sample``. ``neighbours`` is the
+    block that the other corpora have under this name, with the counts of all corpora together.
+    ``institutions`` has those of the labelled mentions.
     """
 
     source: str
@@ -45,6 +46,7 @@ class Case:
     sample: Sample | None = None
     neighbours: "Case | None" = None
     institutions: Mapping[Key, str] = dataclasses.field(default_factory=dict)
+    weight: float = 1.0
 
 
 def read_cases(corpus: Corpus, model: Model) -> list[Case]:

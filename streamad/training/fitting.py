@@ -23,9 +23,11 @@ from streamad.training.network import first_guess, fit_average, fit_scorer
 ENOUGH_LABELS = 2000
 """With fewer, the shipped model is adjusted, as a new one would be far worse."""
 
-_STEPS = (1500, 4000, 10_000, 14_000)
+_STEPS = (1500, 4000, 10_000, 20_000)
 _NETWORKS = 5
 _EXPLORE = -0.7
+# A wrong merge draws others after it, so a pair of one person weighs this much less.
+_CAUTION = 0.12
 _SHARES = {"(pairs)": 0.15, "(e-mail)": 0.03, INVENTED: 0.2, STRANGERS: 0.12}
 
 
@@ -123,4 +125,5 @@ def _balanced(examples: Examples, cases: Sequence[Case]) -> Examples:
     )
     source = np.array([names.index(one.source) for one in cases])[case]
     weight *= shares[source] / np.bincount(source, weight)[source]
+    weight *= np.array([one.weight for one in cases])[case] * (1 - _CAUTION * examples.same)
     return examples._replace(weight=weight.astype(np.float32))

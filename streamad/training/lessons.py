@@ -21,6 +21,8 @@ _INVENTED, _STRANGERS = 1000, 1000
 _AMBIGUOUS = 8
 _PROLIFIC, _OWN_LISTS = 15, 0.4
 _PADDED = 0.7
+# The weight of a case whose own records are as its source gave them.
+_UNALTERED = 2.0
 _DUBLIN_CORE = 0.7
 _MOST_OTHERS = 8
 _GIVEN_NAMES_PER_OTHER = 300
@@ -42,7 +44,7 @@ def lesson(
         for case in found:
             sampled = random.random() < share
             if last or sampled:
-                chosen.append(case)
+                chosen.append(replace(case, weight=_UNALTERED))
             if sampled:
                 chosen += _variants(case, lenders, background, random)
     chosen += invented(cases, _INVENTED, random)
@@ -59,7 +61,7 @@ def _variants(
     yield degraded(case, random)
     yield from _own_lists(case, random)
     if case.neighbours and random.random() < _PADDED:
-        yield padded(case, random)
+        yield replace(padded(case, random), weight=_UNALTERED)
     if _has_institutions(case):
         yield _harvested(case, random)
     if 2 * len(case.people) <= len(case.mentions) or len(case.mentions) == 2:
