@@ -10,6 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from streamad.domain.packed_evidence import FIELD_SHIFT, Field
+from streamad.model.general_sources import GENERAL_SOURCES
 from streamad.model.names import LocalNames, NameCounts
 from streamad.model.scholarly_words import scholarly_pairs, scholarly_tokens
 from streamad.names import Name
@@ -128,6 +129,7 @@ class Background:
         else:
             table[everyday[table[everyday] < _ENGLISH_LEVEL]] = LEVELS - 1
         np.maximum.at(table, table_slots(self.collection.tokens), self.collection.levels)
+        table[table_slots(GENERAL_SOURCES)] = IGNORED
         return table
 
 

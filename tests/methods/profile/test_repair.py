@@ -23,7 +23,7 @@ def led_by(record, *slots):
 def repaired(records, labels):
     """The labels of the name's mentions after the repair, in the order of the records."""
     shelf = Shelf(records)
-    mentions = shelf.named(NAME)
+    mentions = shelf.named(records[0].authors[0].name)
     seeds = mention_seeds(mentions)
     clusters, rows = build_clusters([BlockInput(seeds)], {}, shelf.evidence, model().background)
     row_of = {seed.members[0].key: row for seed, row in zip(seeds, rows, strict=True)}
@@ -62,11 +62,14 @@ def test_namesakes_stay_apart(second, initials):
     assert repaired(with_middle_initials(records, initials), labels) == labels
 
 
-def test_different_orcids_still_count():
-    records = with_middle_initials(career("a", "Wei Wang", 20), "AAA" + " " * 16 + "H")
-    for at, orcid in ((0, ORCIDS[0]), (15, ORCIDS[1])):
-        records[at] = led_by(records[at], replace(records[at].authors[0], orcid=orcid))
-    assert len(set(repaired(records, [0] * 12 + [1] * 8)[:19])) == 2
+def test_different_orcids_keep_colleagues_of_a_common_name_apart():
+    names = ["Wei A. Wang"] * 3 + ["Wei Wang"] * 16 + ["Wei H. Wang"]
+    orcids = [ORCIDS[0]] * 12 + [ORCIDS[1]] * 8
+    labels = [0] * 12 + [1] * 8
+    papers = career("a", NAME, 20)
+    assert repaired(list(map(led_by, papers, map(Slot, names))), labels) != labels
+    slots = [Slot(name, orcid=orcid) for name, orcid in zip(names, orcids, strict=True)]
+    assert repaired(list(map(led_by, papers, slots)), labels) == labels
 
 
 @pytest.mark.parametrize(("places", "parted"), [(PLACES, True), (PLACES[:1] * 2, False)])

@@ -55,3 +55,8 @@ def test_a_repository_that_is_not_counted_yet_says_nothing():
     counted = deposited(strangers(100), ["old", "older"])
     new = chance(deposited(NAMESAKES, ["new"]), counted)
     assert new == pytest.approx(chance(NAMESAKES, counted), abs=1e-4)
+
+
+def test_an_index_says_nothing_however_few_records_are_from_it():
+    others, found = deposited(strangers(300), ["old", "older"]), deposited(NAMESAKES, ["Scopus"])
+    assert chance(found, found + others) == pytest.approx(chance(NAMESAKES, others), abs=1e-4)

@@ -13,7 +13,8 @@ from streamad.model.scorer import Floats, Scorer
 _DIFFERENT_ORCIDS = -7.0
 # Pairs this unlikely merge at no threshold that is in use, so their constraints are not checked.
 _HOPELESS = -4.0
-_FEW_PAPERS, _PROLIFIC_WEIGHT = 5, 0.8
+_RARE_NAME = 0.7
+_FEW_PAPERS, _PROLIFIC_WEIGHT = 5, 1.2
 _A_LIFETIME_APART = -10.0
 _SAME_TITLE = 0.9
 _YEAR_GAP = FEATURES.index("year.gap")
@@ -43,16 +44,16 @@ def different_orcids(namesakes: float) -> float:
 
 def log_odds(features: Floats, scorer: Scorer) -> Floats:
     """The scorer's log odds for these pairs, with two rules for what labelled data hardly shows."""
-    odds: Floats = scorer.log_odds(features) + _both_prolific(features) + _lifetime_apart(features)
+    odds: Floats = scorer.log_odds(features) + _rare_name(features) + _lifetime_apart(features)
     return odds
 
 
-def _both_prolific(features: Floats) -> Floats:
-    """Few people write many papers, so a name that hardly anyone has seldom has two of them."""
+def _rare_name(features: Floats) -> Floats:
+    """A name that hardly anyone has is seldom two people's, least of all two prolific ones."""
     rare = np.clip(1 - features[:, _NAMESAKES].max(axis=1), 0, 1)
     rare *= np.clip(-(1 + features[:, _REGIONAL].max(axis=1)) / 2, 0, 1)
     prolific = np.maximum(features[:, _SMALLER_SIZE] - log(_FEW_PAPERS), 0)
-    added: Floats = _PROLIFIC_WEIGHT * rare * prolific
+    added: Floats = rare * (_RARE_NAME + _PROLIFIC_WEIGHT * prolific)
     return added
 
 
