@@ -70,10 +70,8 @@ def _foreign_counts(counts: CollectionCounts, dilution: int) -> CollectionCounts
 
 @lru_cache(maxsize=32)
 def _own_list(bits: int) -> CollectionCounts:
-    """No token counts in such a list, and its coauthors, about two a paper, are no namesakes."""
-    records = 3 << bits >> 2
-    names = np.random.default_rng(bits).integers(2**32, size=(2 * records, 2), dtype=np.uint32)
-    return CollectionCounts(names=names, records=records)
+    """Nothing is common in such a list."""
+    return CollectionCounts(records=3 << bits >> 2)
 
 
 def _foreign_bytes(packed: bytes) -> bytes:
