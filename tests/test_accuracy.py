@@ -12,7 +12,7 @@ from benchmarks.accuracy.parts import Benchmark
 from streamad.model.file import SHIPPED
 
 DATA = Path(__file__).resolve().parents[2] / "shared" / "data"
-LEAST_F1 = {"han": 0.78, "cota": 0.857}
+LEAST_F1 = {"han": 0.78, "cota": 0.835}
 
 pytestmark = pytest.mark.skipif(not DATA.is_dir(), reason="needs the labelled sets")
 

@@ -29,6 +29,9 @@ _MOST_BEARERS = 3000
 # A foreign word that the training data has this often is an English word too, and keeps its level.
 _ENGLISH_LEVEL = 7
 _FREQUENT_LEVEL = 11
+# A collection's level counts only from this far above the model's: about seven times as frequent.
+# Smaller differences come and go with the mix of its fields, and would move decisions with it.
+_FAR_COMMONER = 3
 _TABLE_BITS = 24
 _RARITY = np.append(np.linspace(1, 0.06, LEVELS), 0).astype(np.float32)
 _COMMON_NAME = 1.0
@@ -128,7 +131,11 @@ class Background:
             table[everyday] = table[table_slots(scholarly_pairs())] = IGNORED
         else:
             table[everyday[table[everyday] < _ENGLISH_LEVEL]] = LEVELS - 1
-        np.maximum.at(table, table_slots(self.collection.tokens), self.collection.levels)
+        tokens, levels = self.collection.tokens, self.collection.levels
+        slots = table_slots(tokens)
+        counts = (levels >= table[slots] + _FAR_COMMONER) | (levels == IGNORED)
+        counts |= tokens >> FIELD_SHIFT == Field.REPOSITORY
+        np.maximum.at(table, slots[counts], levels[counts])
         table[table_slots(GENERAL_SOURCES)] = IGNORED
         return table
 

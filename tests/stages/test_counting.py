@@ -81,10 +81,12 @@ def test_a_name_on_more_records_than_one_person_writes_is_no_own_list(pipeline, 
 
 
 def test_one_persons_own_list_keeps_its_evidence(pipeline):
-    records = [career(f"t{n}", "Dorian Brown", 1)[0] for n in range(40)]
+    records = [career(f"t{n}", "David Brown", 1)[0] for n in range(40)]
     load(pipeline, stamped(records, "affiliation"))
     assert len(pipeline.engine.lookup.collection().tokens) == 0
-    assert len(pipeline.grouping()) == 1
+    why = explain(pipeline.engine, "t0-0", 0).author
+    assert "ostrabruck" in why.shared["affiliation"]
+    assert why.effects["affiliation"] > 1
 
 
 def test_the_sample_is_bounded_and_follows_repeats_and_deletions(pipeline, monkeypatch):
