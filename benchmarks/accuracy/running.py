@@ -1,9 +1,11 @@
 """Putting records through `streamad run`, or through Kafka and the workers."""
 
+import gc
 import sys
 import tempfile
 from collections import defaultdict
 from collections.abc import Collection, Iterable, Sequence
+from functools import cache
 from pathlib import Path
 from unittest.mock import patch
 
@@ -36,7 +38,7 @@ class Store:
         flags = ["--model", self._models[0], "--wide", "--out", self._folder / "rows.tsv"]
         if sys.platform != "linux":  # Only a forked process inherits the method.
             flags += ["--processes", "1"]
-        with patch("streamad.stages.engine.load_method", return_value=HeldOut(self._models)):
+        with patch("streamad.stages.engine.load_method", return_value=_held_out(*self._models)):
             self.command("run", *files, *flags)
 
     def column(self, name: str) -> Ids:
@@ -47,6 +49,9 @@ class Store:
         """It runs in this process, as hundreds of start-ups would cost more than the work."""
         words = [*map(str, arguments), "--data-dir", str(self._folder / "store")]
         done = CliRunner().invoke(cli, words, catch_exceptions=False)
+        # A command expects its process to end, and so leaves its garbage frozen.
+        gc.unfreeze()
+        gc.collect()
         if done.exit_code:
             raise click.ClickException(f"streamad {' '.join(words)} failed:\n{done.stderr}")
         return done.stdout_bytes
@@ -83,6 +88,11 @@ def through_kafka(trials: Iterable[Trial], held: Path | None = None) -> Ids:
                 rows = stream.exported(settings, folder)
             ids |= {key: rows[key][0] or "" for key in trial.people}
     return ids
+
+
+@cache
+def _held_out(*models: Path) -> HeldOut:
+    return HeldOut(models)
 
 
 def _as_file(records: Input, path: Path) -> Path:
