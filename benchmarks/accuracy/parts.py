@@ -66,7 +66,7 @@ class Benchmark:
         """All sets in one store. It also shows the hard mentions, and how true the scores are."""
         with tempfile.TemporaryDirectory() as folder:
             store = Store(folder, self.models)
-            store.run(*self._paths(*self.sets, UNLABELLED))
+            store.run(*self._paths(*self.sets, UNLABELLED), wide=True)
             ids, chances = store.column("author_id"), store.column("score")
         for each in self._among(self.sets):
             yield self._beside_alone(each, ids)

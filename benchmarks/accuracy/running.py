@@ -33,9 +33,12 @@ class Store:
     def __init__(self, folder: str, models: Sequence[Path]) -> None:
         self._folder, self._models = Path(folder), models
 
-    def run(self, *inputs: Input) -> None:
+    def run(self, *inputs: Input, wide: bool = False) -> None:
+        """With ``wide`` the rows have scores too, which takes far longer."""
         files = [_as_file(each, self._folder / f"{n}.jsonl") for n, each in enumerate(inputs)]
-        flags = ["--model", self._models[0], "--wide", "--out", self._folder / "rows.tsv"]
+        flags = ["--model", self._models[0], "--out", self._folder / "rows.tsv"]
+        if wide:
+            flags.append("--wide")
         if sys.platform != "linux":  # Only a forked process inherits the method.
             flags += ["--processes", "1"]
         with patch("streamad.stages.engine.load_method", return_value=_held_out(*self._models)):
