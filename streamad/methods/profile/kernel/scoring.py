@@ -13,7 +13,7 @@ from streamad.model.scorer import Floats, Scorer
 _DIFFERENT_ORCIDS = -7.0
 # Pairs this unlikely merge at no threshold that is in use, so their constraints are not checked.
 _HOPELESS = -4.0
-_RARE_NAME = 0.7
+_RARE_NAME = 1.1
 _FEW_PAPERS, _PROLIFIC_WEIGHT = 5, 1.2
 _A_LIFETIME_APART = -10.0
 _SAME_TITLE = 0.9
